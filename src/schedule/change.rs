@@ -1,0 +1,1 @@
+//! Changing from one pattern to the next without exceeding a budget.

@@ -1,0 +1,164 @@
+//! Fits a pattern with fixed phases into the budgets of its sources, by one common factor.
+
+use super::sweep::{Sweep, Tally};
+use super::{Budget, Limit, Outcome, OverBudget, Scale};
+use crate::units::{ForwardVoltage, Millivolts, Phase, Pulse, Width};
+
+/// The least that a lit pixel is dimmed to while there is room.
+pub(super) const GLIMMER: Width = Width::of::<1>();
+
+/// What one pixel asks of its source.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Demand {
+    pub(crate) vf: ForwardVoltage,
+    /// An index into the budgets. A pixel with no budget is neither counted nor delivered.
+    pub(crate) source: u8,
+    pub(crate) phase: Phase,
+    pub(crate) requested: Width,
+    /// Scaling stops here. It never raises a request.
+    pub(crate) minimum: Width,
+    /// The pixel is budgeted at no less than this, whatever it is delivered.
+    pub(crate) reserved: Width,
+}
+
+/// The pixels that [`Sweep::limit`] reads, and where their widths go.
+pub(crate) trait Demands {
+    /// Pixel `index`, or `None` past the last.
+    fn demand(&self, index: usize) -> Option<Demand>;
+
+    /// Takes the width of pixel `index`. It is called once for each pixel, only when the pattern
+    /// is accepted, and may overwrite that pixel's request.
+    fn deliver(&mut self, index: usize, width: Width);
+}
+
+/// How far a pattern is dimmed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Dimming {
+    pub(super) scale: Scale,
+    /// What every lit pixel keeps: [`GLIMMER`] or nothing.
+    pub(super) floor: Width,
+}
+
+impl Dimming {
+    /// The protected minimums alone.
+    pub(super) const UTMOST: Self = Self {
+        scale: Scale::ZERO,
+        floor: Width::DARK,
+    };
+
+    pub(super) const fn to(scale: Scale) -> Self {
+        Self {
+            scale,
+            floor: GLIMMER,
+        }
+    }
+
+    #[inline]
+    pub(super) fn apply(self, requested: Width, minimum: Width) -> Width {
+        let kept = minimum.max(self.floor).min(requested);
+        self.scale.apply(requested).max(kept)
+    }
+}
+
+/// Finds the least dimming that passes `check`, in at most 13 calls, with the peak that it gave.
+#[inline]
+pub(super) fn least_dimming(
+    limit: Limit,
+    mut check: impl FnMut(Dimming) -> Result<Millivolts, OverBudget>,
+) -> Result<(Dimming, Millivolts), OverBudget> {
+    let mut best = None;
+    // Scales below `low` fit, and those from `high` up do not.
+    let (mut low, mut high) = (0, Scale::FULL.get() + 1);
+    let mut scale = Scale::FULL.get();
+    while low < high {
+        let dimming = Dimming::to(Scale::new(scale));
+        match check(dimming) {
+            Ok(peak) => (low, best) = (scale + 1, Some((dimming, peak))),
+            Err(over) if limit == Limit::Refuse => return Err(over),
+            Err(_) => high = scale,
+        }
+        scale = (low + high) / 2;
+    }
+    match best {
+        Some(best) => Ok(best),
+        None => match check(Dimming::UTMOST) {
+            Ok(peak) => Ok((Dimming::UTMOST, peak)),
+            Err(over) => Err(over.at_minimum()),
+        },
+    }
+}
+
+impl Sweep {
+    /// Delivers the widest widths that fit every budget. `N` is as for [`peak`](Self::peak).
+    ///
+    /// A pixel gets its scaled request, but no less than its minimum and one count, and never
+    /// more than it asked for. If one count each is too much, the first pixels that have room
+    /// get it. After an error nothing has been delivered.
+    pub(crate) fn limit<const N: usize>(
+        &self,
+        budgets: &[Budget],
+        limit: Limit,
+        pixels: &mut impl Demands,
+    ) -> Result<Outcome, OverBudget> {
+        let mut steps = [0; N];
+        let (dimming, mut peak) = least_dimming(limit, |dimming| {
+            let mut highest = Millivolts::ZERO;
+            for (source, &budget) in budgets.iter().enumerate() {
+                let peak = self
+                    .tally(source, budget, dimming, pixels, &mut steps)
+                    .peak();
+                highest = highest.max(OverBudget::check(source as u8, budget, peak)?);
+            }
+            Ok(highest)
+        })?;
+
+        for (source, &budget) in budgets.iter().enumerate() {
+            let mut room = (dimming.floor == Width::DARK).then(|| {
+                self.tally(source, budget, dimming, pixels, &mut steps)
+                    .into_levels()
+            });
+            let mut index = 0;
+            while let Some(pixel) = pixels.demand(index) {
+                if usize::from(pixel.source) == source {
+                    let mut width = dimming.apply(pixel.requested, pixel.minimum);
+                    if let Some(room) = &mut room
+                        && width == Width::DARK
+                        && pixel.requested != Width::DARK
+                    {
+                        if pixel.reserved != Width::DARK {
+                            width = GLIMMER;
+                        } else if let Some(level) = room.try_light(pixel.vf, pixel.phase) {
+                            (width, peak) = (GLIMMER, peak.max(level));
+                        }
+                    }
+                    pixels.deliver(index, width);
+                }
+                index += 1;
+            }
+        }
+        Ok(Outcome::new(dimming.scale, peak))
+    }
+
+    /// Adds up the dimmed pixels of one source.
+    #[inline(never)]
+    fn tally<'a>(
+        &'a self,
+        source: usize,
+        budget: Budget,
+        dimming: Dimming,
+        pixels: &impl Demands,
+        steps: &'a mut [i32],
+    ) -> Tally<'a> {
+        steps.fill(0);
+        let mut tally = Tally::new(self, budget, steps);
+        let mut index = 0;
+        while let Some(pixel) = pixels.demand(index) {
+            if usize::from(pixel.source) == source {
+                let width = dimming.apply(pixel.requested, pixel.minimum);
+                tally.add(pixel.vf, Pulse::new(pixel.phase, width.max(pixel.reserved)));
+            }
+            index += 1;
+        }
+        tally
+    }
+}

@@ -1,0 +1,194 @@
+//! What to do with a pattern that does not fit, and what came of it.
+
+use core::fmt;
+
+use super::Budget;
+use crate::units::{Millivolts, PERIOD, Width};
+
+/// What to do with a pattern that asks for more than a budget allows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub enum Limit {
+    /// Return [`OverBudget`] and change nothing.
+    Refuse,
+    /// Dim every pixel by one common factor, so that the beam keeps its shape.
+    ///
+    /// No pixel goes below its protected minimum, and a lit pixel keeps at least one count while
+    /// there is room for it.
+    #[default]
+    Scale,
+}
+
+/// The common factor by which a pattern was dimmed, in 1024ths. Prints as `90.8 %`.
+///
+/// ```
+/// use ti_lmm::schedule::Scale;
+/// use ti_lmm::units::Width;
+///
+/// assert_eq!(Scale::FULL.apply(Width::FULL), Width::FULL);
+/// assert_eq!(Scale::FULL.to_string(), "100.0 %");
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Scale(u16);
+
+impl Scale {
+    /// Not dimmed.
+    pub const FULL: Self = Self(PERIOD);
+    /// Dimmed as far as the protected minimums allow.
+    pub const ZERO: Self = Self(0);
+
+    /// The factor in 1024ths. One step moves a width by at most one count.
+    #[must_use]
+    pub const fn get(self) -> u16 {
+        self.0
+    }
+
+    /// `width` times the factor, rounded down.
+    #[must_use]
+    #[inline]
+    pub const fn apply(self, width: Width) -> Width {
+        Width::saturating((width.get() as u32 * self.0 as u32 / PERIOD as u32) as u16)
+    }
+
+    pub(crate) const fn new(per_1024: u16) -> Self {
+        Self(per_1024)
+    }
+}
+
+impl fmt::Display for Scale {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let per_mille = u32::from(self.0) * 1000 / u32::from(PERIOD);
+        write!(f, "{}.{} %", per_mille / 10, per_mille % 10)
+    }
+}
+
+/// How a pattern was made to fit. Prints as `scaled to 90.8 %, peak 54.4 V`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Outcome {
+    scale: Scale,
+    peak: Millivolts,
+}
+
+impl Outcome {
+    pub(crate) const fn new(scale: Scale, peak: Millivolts) -> Self {
+        Self { scale, peak }
+    }
+
+    /// Whether the pattern had to be dimmed.
+    #[must_use]
+    pub const fn is_scaled(self) -> bool {
+        self.scale.0 != Scale::FULL.0
+    }
+
+    /// The common factor: [`Scale::FULL`] if the pattern fitted as it was.
+    #[must_use]
+    pub const fn scale(self) -> Scale {
+        self.scale
+    }
+
+    /// The highest voltage that the delivered pattern is budgeted at, on any source.
+    #[must_use]
+    pub const fn peak(self) -> Millivolts {
+        self.peak
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_scaled() {
+            write!(f, "scaled to {}, peak {}", self.scale, self.peak)
+        } else {
+            write!(f, "fits, peak {}", self.peak)
+        }
+    }
+}
+
+/// A pattern asks one source for more than its budget.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct OverBudget {
+    peak: Millivolts,
+    available_mv: u16,
+    source: u8,
+    at_minimum: bool,
+}
+
+impl OverBudget {
+    /// Passes `peak` on if `budget` allows it.
+    pub(crate) const fn check(
+        source: u8,
+        budget: Budget,
+        peak: Millivolts,
+    ) -> Result<Millivolts, Self> {
+        if peak.get() <= budget.available().get() {
+            return Ok(peak);
+        }
+        Err(Self {
+            peak,
+            available_mv: budget.available().get() as u16,
+            source,
+            at_minimum: false,
+        })
+    }
+
+    /// Says that dimming has been tried.
+    pub(crate) const fn at_minimum(mut self) -> Self {
+        self.at_minimum = true;
+        self
+    }
+
+    /// The source's place among the budgets, from 0.
+    #[must_use]
+    pub const fn source_index(&self) -> u8 {
+        self.source
+    }
+
+    /// The voltage that the string would ask for.
+    #[must_use]
+    pub const fn peak(&self) -> Millivolts {
+        self.peak
+    }
+
+    /// The voltage that the budget allows.
+    #[must_use]
+    pub const fn available(&self) -> Millivolts {
+        Millivolts::new(self.available_mv as u32)
+    }
+
+    /// By how much the peak is too high.
+    #[must_use]
+    pub const fn excess(&self) -> Millivolts {
+        Millivolts::new(self.peak.get().saturating_sub(self.available().get()))
+    }
+
+    /// Whether dimming cannot help: the figures are for the protected minimums alone.
+    #[must_use]
+    pub const fn is_at_minimum(&self) -> bool {
+        self.at_minimum
+    }
+}
+
+impl fmt::Display for OverBudget {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (what, advice) = if self.at_minimum {
+            (
+                "even fully dimmed, the pattern",
+                "check the protected minimums, the headroom and the switch drop",
+            )
+        } else {
+            ("the pattern", "narrow the widths or let it be scaled")
+        };
+        write!(
+            f,
+            "{what} asks {} of source {}, {} over its budget of {}; {advice}",
+            self.peak,
+            self.source,
+            self.excess(),
+            self.available(),
+        )
+    }
+}
+
+impl core::error::Error for OverBudget {}
