@@ -1,1 +1,127 @@
-//! One exchange.
+//! The chips on one UART: drain, send, compare the echo, check the answer, retry, resynchronise.
+//!
+//! A [`Bus`] owns the port. Drivers borrow it for as long as they need it, so any number of chips
+//! can share it. It is also useful alone, for raw access:
+//!
+//! ```
+//! # use embedded_hal_mock::eh1::{delay::NoopDelay, serial::{Mock, Transaction}};
+//! # use embedded_hal_nb::nb;
+//! # use ti_lmm::port::{NbPort, no_break};
+//! # let mut uart = Mock::new(&[
+//! #     Transaction::read_error(nb::Error::WouldBlock),
+//! #     Transaction::write_many([0x4B, 0x20, 0xFF, 0x29, 0x96]),
+//! #     Transaction::read_many([0x96, 0x80, 0x6E]),
+//! # ]);
+//! # let port = NbPort::new(uart.clone(), NoopDelay, no_break);
+//! use ti_lmm::bus::{Bus, Config, Endpoint};
+//! use ti_lmm::units::{Address, Baud};
+//!
+//! let mut bus = Bus::new(port, Config::new(Baud::M1));
+//! let mut icid = [0];
+//! bus.read(Endpoint::tps9266x(Address::of::<0>()), 0xFF, &mut icid)?;
+//! assert_eq!(icid, [0x96]);
+//! # uart.done();
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Every wait is bounded. After any failure the bus waits for a quiet line and sends a
+//! communications reset, so the next call starts clean.
+
+mod access;
+mod answer;
+mod config;
+mod endpoint;
+mod error;
+mod exchange;
+
+pub use crate::frame::wire::Target;
+pub use config::{Ack, Config};
+pub use endpoint::{Destination, Endpoint};
+pub use error::{Cause, Error};
+pub(crate) use exchange::Request;
+
+use crate::units::Micros;
+
+/// A UART with chips on it.
+#[derive(Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Bus<P> {
+    line: Line,
+    port: P,
+}
+
+/// [`Bus`] for async code. Every driver and the lamp are async when they are given one.
+#[cfg(feature = "async")]
+#[derive(Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct AsyncBus<P> {
+    line: Line,
+    port: P,
+}
+
+/// What the bus knows about the line between calls.
+#[derive(Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+struct Line {
+    config: Config,
+    /// Set before the first byte and cleared on success, so that a dropped future is noticed.
+    unsettled: bool,
+    /// An answer has arrived intact, which shows that the echo setting is right.
+    echo_proven: bool,
+    /// Bytes that may still be in the transmitter: nothing came back to show that they have left.
+    backlog: u16,
+    /// Wire time and waits so far, in microseconds. It wraps.
+    spent: u32,
+}
+
+blocking_and_async!(
+    impl<P: Port> Bus<P> {
+        /// Takes the port. Nothing is sent.
+        pub const fn new(port: P, config: Config) -> Self {
+            let line = Line {
+                config,
+                unsettled: false,
+                echo_proven: false,
+                backlog: 0,
+                spent: 0,
+            };
+            Self { line, port }
+        }
+
+        /// Gives the port back.
+        pub fn release(self) -> P {
+            self.port
+        }
+
+        /// The port, for whatever else it can do. Bytes sent through it may upset the chips.
+        pub const fn port_mut(&mut self) -> &mut P {
+            &mut self.port
+        }
+
+        /// The settings in force.
+        #[must_use]
+        pub const fn config(&self) -> Config {
+            self.line.config
+        }
+
+        /// Changes the settings. The UART's own baud rate is yours to change.
+        pub const fn set_config(&mut self, config: Config) {
+            self.line.echo_proven &= config.echo() == self.line.config.echo();
+            self.line.config = config;
+        }
+
+        /// Waits until the last frame has left, and then for `time`.
+        pub async fn wait(&mut self, time: Micros) {
+            let backlog = self.line.config.wire_time(self.line.backlog.into());
+            let time = backlog.saturating_add(time.get());
+            self.port.wait(Micros::new(time)).await;
+            self.line.backlog = 0;
+            self.line.spent = self.line.spent.wrapping_add(time);
+        }
+
+        /// A wrapping sum of wire time, timeouts and waits: at most the time that has passed.
+        pub(crate) const fn time_spent(&self) -> u32 {
+            self.line.spent
+        }
+    }
+);

@@ -1,0 +1,60 @@
+//! What the bytes that came back amount to. No I/O here.
+
+use super::{Cause, Line};
+use crate::frame::wire::Parser;
+
+/// The answer that a command calls for.
+#[derive(Clone, Copy)]
+pub(super) struct Expected {
+    /// Its length; 0 for none.
+    pub len: usize,
+    pub optional: bool,
+    pub parse: Parser,
+}
+
+impl Line {
+    /// The payload in `received`; none if no answer was due, or an optional one did not come.
+    pub(super) fn judge<'a, E>(
+        &self,
+        sent: &[u8],
+        received: &'a [u8],
+        expected: Expected,
+    ) -> Result<Option<&'a [u8]>, Cause<E>> {
+        let same = sent
+            .iter()
+            .zip(received)
+            .take_while(|(a, b)| a == b)
+            .count();
+        let mut answer = received;
+        if self.config.echo() {
+            if same < sent.len() {
+                let only_the_answer = same == 0 && received.len() == expected.len;
+                return Err(if received.is_empty() || only_the_answer {
+                    Cause::NoEcho
+                } else {
+                    Cause::WrongEcho { index: same as u8 }
+                });
+            }
+            answer = received.get(same..).unwrap_or(&[]);
+        }
+        if answer.is_empty() {
+            return if expected.len == 0 || expected.optional {
+                Ok(None)
+            } else {
+                Err(Cause::NoReply)
+            };
+        }
+        // This comes before the CRC, since the echo of a read passes for a reply of three bytes.
+        let mirrored = same == sent.len().min(received.len());
+        if mirrored && !self.config.echo() && !self.echo_proven {
+            return Err(Cause::UnexpectedEcho);
+        }
+        if answer.len() < expected.len {
+            return Err(Cause::ShortReply {
+                expected: expected.len as u8,
+                received: answer.len() as u8,
+            });
+        }
+        (expected.parse)(answer).map(Some).map_err(Cause::BadReply)
+    }
+}

@@ -1,0 +1,175 @@
+//! How the line is wired and how long to wait on it.
+
+use crate::units::{Baud, Micros};
+
+/// Whether a write to one chip is answered. Broadcasts and the TPS92661's writes never are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Ack {
+    /// The chips have ACKEN set, as start-up leaves them. Silence is an error.
+    #[default]
+    Required,
+    /// ACKEN is not known. Silence is accepted, at the price of a timeout and a reset.
+    Optional,
+    /// The chips have ACKEN clear. Nothing is waited for.
+    Off,
+}
+
+/// The settings of a bus.
+///
+/// ```
+/// use ti_lmm::{bus::Config, units::Baud};
+///
+/// const THROUGH_CAN_TRANSCEIVERS: Config = Config::new(Baud::M1).with_echo(true);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Config {
+    echo: bool,
+    mixed_generations: bool,
+    ack: Ack,
+    retries: u8,
+    baud: Baud,
+    /// One character in microseconds, rounded up. Kept, since small cores divide slowly.
+    byte_time: u32,
+    margin: Micros,
+    break_low: Micros,
+    break_idle: Micros,
+}
+
+impl Config {
+    /// For a microcontroller with separate TX and RX wires: no echo, writes acknowledged, two
+    /// retries, a margin of 1 ms, and breaks of 200 µs followed by 50 µs of idle line.
+    #[must_use]
+    pub const fn new(baud: Baud) -> Self {
+        Self {
+            echo: false,
+            mixed_generations: false,
+            ack: Ack::Required,
+            retries: 2,
+            baud,
+            byte_time: 10_000_000_u32.div_ceil(baud.get()),
+            margin: Micros::ZERO,
+            break_low: Micros::ZERO,
+            break_idle: Micros::ZERO,
+        }
+        .with_margin(Micros::new(1000))
+        .with_break(Micros::new(200), Micros::new(50))
+    }
+
+    /// For a PC with a USB adapter, which may hold bytes back for 16 ms: a margin of 40 ms, and
+    /// breaks of 10 ms followed by 20 ms of idle line.
+    #[must_use]
+    pub const fn usb(baud: Baud) -> Self {
+        Self::new(baud)
+            .with_margin(Micros::new(40_000))
+            .with_break(Micros::new(10_000), Micros::new(20_000))
+    }
+
+    /// Whether the host hears all that it sends, as it does through CAN transceivers.
+    #[must_use]
+    pub const fn with_echo(mut self, echo: bool) -> Self {
+        self.echo = echo;
+        self
+    }
+
+    /// Whether chips of the second and the third generation share the bus. If so, a communications
+    /// reset follows each frame of a length that the second does not know. That this is needed
+    /// rests on one source.
+    #[must_use]
+    pub const fn with_mixed_generations(mut self, mixed: bool) -> Self {
+        self.mixed_generations = mixed;
+        self
+    }
+
+    /// Whether writes are answered.
+    #[must_use]
+    pub const fn with_ack(mut self, ack: Ack) -> Self {
+        self.ack = ack;
+        self
+    }
+
+    /// How often a failed frame is sent again, if it is safe to repeat.
+    #[must_use]
+    pub const fn with_retries(mut self, retries: u8) -> Self {
+        self.retries = retries;
+        self
+    }
+
+    /// What a timeout allows beyond the bytes' time on the wire: at most one minute. It is also
+    /// how long the line must be quiet after a failure.
+    #[must_use]
+    pub const fn with_margin(mut self, margin: Micros) -> Self {
+        self.margin = clamp(margin, 0);
+        self
+    }
+
+    /// How long a break holds the line low, and how long the line then idles, which must let the
+    /// break's own echo arrive. Each is at least two characters and at most one minute.
+    #[must_use]
+    pub const fn with_break(mut self, low: Micros, idle: Micros) -> Self {
+        self.break_low = clamp(low, self.wire_time(2));
+        self.break_idle = clamp(idle, self.wire_time(2));
+        self
+    }
+
+    /// The baud rate.
+    #[must_use]
+    pub const fn baud(&self) -> Baud {
+        self.baud
+    }
+
+    /// See [`with_echo`](Self::with_echo).
+    #[must_use]
+    pub const fn echo(&self) -> bool {
+        self.echo
+    }
+
+    /// See [`with_mixed_generations`](Self::with_mixed_generations).
+    #[must_use]
+    pub const fn mixed_generations(&self) -> bool {
+        self.mixed_generations
+    }
+
+    /// See [`with_ack`](Self::with_ack).
+    #[must_use]
+    pub const fn ack(&self) -> Ack {
+        self.ack
+    }
+
+    /// See [`with_retries`](Self::with_retries).
+    #[must_use]
+    pub const fn retries(&self) -> u8 {
+        self.retries
+    }
+
+    /// See [`with_margin`](Self::with_margin).
+    #[must_use]
+    pub const fn margin(&self) -> Micros {
+        self.margin
+    }
+
+    pub(super) const fn break_low(&self) -> Micros {
+        self.break_low
+    }
+
+    pub(super) const fn break_idle(&self) -> Micros {
+        self.break_idle
+    }
+
+    /// Microseconds that `bytes` take on the wire.
+    pub(crate) const fn wire_time(&self, bytes: usize) -> u32 {
+        self.byte_time * bytes as u32
+    }
+}
+
+/// The upper bound keeps every sum of times within 32 bits.
+const fn clamp(time: Micros, least: u32) -> Micros {
+    const MINUTE: u32 = 60_000_000;
+    Micros::new(match time.get() {
+        time if time < least => least,
+        time if time > MINUTE => MINUTE,
+        time => time,
+    })
+}

@@ -1,0 +1,71 @@
+//! A frame as it goes on the wire.
+
+use core::{fmt, ops::Deref};
+
+/// The bytes of one command or reply. It dereferences to a slice.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[repr(C, align(4))] // Word-aligned bytes are cleared and copied four at a time.
+pub struct Frame {
+    bytes: [u8; Self::MAX_LEN],
+    len: u8,
+}
+
+impl Frame {
+    /// The longest frame: a TPS9266x write of 32 bytes.
+    pub const MAX_LEN: usize = 37;
+
+    pub(crate) const EMPTY: Self = Self {
+        bytes: [0; Self::MAX_LEN],
+        len: 0,
+    };
+
+    /// Appends `bytes`. Encoders check the length first, so they always fit.
+    #[inline]
+    pub(crate) fn extend(&mut self, bytes: &[u8]) {
+        let free = self.bytes.iter_mut().skip(self.len.into());
+        for (slot, &byte) in free.zip(bytes) {
+            *slot = byte;
+        }
+        self.len += bytes.len() as u8;
+    }
+}
+
+impl Deref for Frame {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        self.bytes.get(..self.len.into()).unwrap_or(&[])
+    }
+}
+
+impl AsRef<[u8]> for Frame {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
+/// Hex, as in TI's documents: `4B 20 FF 29 96`.
+impl fmt::Display for Frame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut separator = "";
+        for byte in self.iter() {
+            write!(f, "{separator}{byte:02X}")?;
+            separator = " ";
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Frame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Frame({self})")
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Frame {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "{=[u8]:02X}", self.as_ref());
+    }
+}
