@@ -1,0 +1,85 @@
+//! The light that each placement delivers from a 55 V source, as a share of the bound.
+//!
+//! Run with `cargo bench --bench light --features sim`.
+
+#[path = "../tests/support/beams.rs"]
+mod beams;
+
+use std::time::{Duration, Instant};
+
+use beams::{KINDS, Leds, Motion, Table};
+use ti_lmm::schedule::Effort;
+
+const SEEDS: u64 = 8;
+
+/// A column's title, and the share that it gives for a table.
+type Placement = (&'static str, fn(&Table) -> f64);
+
+const PLACEMENTS: [Placement; 4] = [
+    ("even", |table| {
+        table.fixed_share(|planner| planner.even().to_vec())
+    }),
+    ("spread", |table| {
+        table.fixed_share(|planner| planner.spread().to_vec())
+    }),
+    ("tuned", |table| {
+        table.fixed_share(|planner| {
+            planner
+                .tune(&table.patterns, Effort::DEFAULT)
+                .unwrap()
+                .to_vec()
+        })
+    }),
+    ("packed", Table::packed_share),
+];
+
+fn main() {
+    heading("Share of the bound in percent, for the tables in tests/cases/");
+    for table in beams::cases() {
+        row(&table.name, |share| format!("{:.1}", share(&table)));
+    }
+
+    heading(&format!(
+        "The mean (and the least) of {SEEDS} seeded tables of each kind"
+    ));
+    for (motion, pixels, kind) in KINDS {
+        let tables: Vec<_> = (0..SEEDS)
+            .map(|seed| Table::generate(motion, pixels, kind, seed))
+            .collect();
+        row(&tables[0].name, |share| {
+            let shares: Vec<f64> = tables.iter().map(share).collect();
+            let mean = shares.iter().sum::<f64>() / shares.len() as f64;
+            format!(
+                "{mean:.1} ({:.1})",
+                shares.into_iter().fold(100.0, f64::min)
+            )
+        });
+    }
+
+    heading("Milliseconds to place and scale a table of 24 patterns");
+    for pixels in [48, 96, 480] {
+        let table = Table::generate(Motion::Moving, pixels, Leds::Binned, 0);
+        row(&table.name, |share| {
+            format!("{:.2}", fastest(|| share(&table)).as_secs_f64() * 1e3)
+        });
+    }
+}
+
+fn heading(title: &str) {
+    let columns = PLACEMENTS.map(|(name, _)| format!("{name:>13}"));
+    println!("\n{title}\n{:18}{}", "", columns.concat());
+}
+
+fn row(name: &str, cell: impl Fn(fn(&Table) -> f64) -> String) {
+    let cells = PLACEMENTS.map(|(_, share)| format!("{:>13}", cell(share)));
+    println!("{name:18}{}", cells.concat());
+}
+
+fn fastest<T>(work: impl Fn() -> T) -> Duration {
+    let times = (0..3).map(|_| {
+        let start = Instant::now();
+        std::hint::black_box(work());
+        start.elapsed()
+    });
+    times.min().unwrap_or_default()
+}

@@ -1,0 +1,189 @@
+//! Phases made for one pattern.
+
+use super::limiter::{Dimming, GLIMMER, least_dimming};
+use super::plan::PerPixel;
+use super::profile::{Block, COUNTS, Profile};
+use super::{Budget, Error, Limit, Outcome, OverBudget, Plan, Planner};
+use crate::units::{Millivolts, Phase, Pulse, Width};
+
+/// How many of a source's pulses the best-fit pass takes out of the chain, in each of its tries.
+const REFITTED: [usize; 2] = [8, 32];
+
+impl<const N: usize> Planner<'_, N> {
+    /// Gives a pattern the phases that let the most of it through.
+    ///
+    /// Each pulse starts where the last one ended, wrapping round, highest voltage first
+    /// (McNaughton's rule). For equal LEDs nothing does better. For unequal ones, if that is over
+    /// the budget, the last pulses are moved one by one to where they fit best. The time grows as
+    /// n log n, and the search takes 4 KiB of stack beside its lists of pixels.
+    ///
+    /// Another pattern gets other phases, and a phase cannot move safely under a lit pixel. For a
+    /// beam that moves, see [`tune`](Self::tune).
+    ///
+    /// # Errors
+    /// If no way to fit the pattern is found and `limit` is [`Limit::Refuse`], if none is found
+    /// even for the protected minimums, or if `pattern` has the wrong length.
+    pub fn pack(&self, pattern: &[Width], limit: Limit) -> Result<Plan<N>, Error> {
+        self.check_length(pattern)?;
+        let mut packer = Packer {
+            planner: self,
+            pattern,
+            order: self.packing_order(pattern),
+            pulses: PerPixel::new(pattern.len()),
+            profile: Profile::EMPTY,
+        };
+        let (dimming, _) = least_dimming(limit, |dimming| packer.pack(dimming))?;
+        let peak = packer.pack(dimming)?;
+        Ok(self.plan(packer.pulses, Outcome::new(dimming.scale, peak)))
+    }
+
+    fn packing_order(&self, pattern: &[Width]) -> PerPixel<Turn, N> {
+        let mut order = PerPixel::new(pattern.len());
+        for (index, (led, width)) in self.leds().iter().zip(pattern).enumerate() {
+            order.set(
+                index,
+                Turn {
+                    source: led.source(),
+                    falling_vf: !led.vf().get(),
+                    falling_width: !width.get(),
+                    index: index as u16,
+                },
+            );
+        }
+        heapsort(order.as_mut_slice());
+        order
+    }
+}
+
+/// Sorts a pixel into its place in the packing order.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Turn {
+    source: u8,
+    falling_vf: u16,
+    falling_width: u16,
+    index: u16,
+}
+
+struct Packer<'a, const N: usize> {
+    planner: &'a Planner<'a, N>,
+    pattern: &'a [Width],
+    order: PerPixel<Turn, N>,
+    pulses: PerPixel<Pulse, N>,
+    profile: Profile,
+}
+
+impl<const N: usize> Packer<'_, N> {
+    /// Places every source's pulses, and gives the highest peak.
+    fn pack(&mut self, dimming: Dimming) -> Result<Millivolts, OverBudget> {
+        let mut highest = Millivolts::ZERO;
+        for (source, budget) in self.planner.sources() {
+            let peak = self.pack_source(source, budget, dimming);
+            highest = highest.max(OverBudget::check(source, budget, peak)?);
+        }
+        Ok(highest)
+    }
+
+    fn pack_source(&mut self, source: u8, budget: Budget, dimming: Dimming) -> Millivolts {
+        let Self {
+            planner,
+            pattern,
+            order,
+            pulses,
+            profile,
+        } = self;
+        let closed = planner.closed(source, budget) as i32;
+        let ceiling = budget.available().get() as i32;
+        let pixels = |dimming: Dimming| {
+            let turns = order
+                .as_slice()
+                .iter()
+                .filter(move |turn| turn.source == source);
+            let (leds, pattern) = (planner.leds(), *pattern);
+            turns.filter_map(move |turn| {
+                let index = usize::from(turn.index);
+                let led = leds.get(index)?;
+                let width = dimming.apply(*pattern.get(index)?, led.minimum());
+                let block = Block {
+                    rise: budget.rise(led.vf()) as i32,
+                    span: budget.span(width) as usize,
+                };
+                Some((index, width, block))
+            })
+        };
+        let lit = pixels(dimming).filter(|(_, _, block)| block.span > 0);
+        for (index, ..) in pixels(dimming) {
+            pulses.set(index, Pulse::default());
+        }
+        let count = lit.clone().count();
+        let area: u64 = lit
+            .clone()
+            .map(|(_, _, b)| b.rise as u64 * b.span as u64)
+            .sum();
+        let mut lay = |chained: usize, profile: &mut Profile| {
+            let mut next = Phase::MIN;
+            profile.rebuild(
+                closed,
+                lit.clone().take(chained).map(|(index, width, block)| {
+                    let phase = next;
+                    next = Phase::wrapping(phase.get() + block.span as u16);
+                    pulses.set(index, Pulse::new(phase, width));
+                    (phase, block)
+                }),
+            );
+            for (index, width, block) in lit.clone().skip(chained) {
+                let phase = profile.best_fit(block, ceiling)?;
+                profile.add(phase, block);
+                pulses.set(index, Pulse::new(phase, width));
+            }
+            Some(profile.peak())
+        };
+        let mut peak = lay(count, profile).unwrap_or(i32::MAX);
+        if peak > ceiling && area <= u64::from(planner.room(source, budget)) * COUNTS as u64 {
+            let mut tries = REFITTED
+                .iter()
+                .filter_map(|&refitted| lay(count.saturating_sub(refitted), profile));
+            peak = tries.find(|&peak| peak <= ceiling).unwrap_or(peak);
+        }
+        if peak <= ceiling && dimming.floor == Width::DARK {
+            for ((index, width, block), (_, was, _)) in
+                pixels(Dimming::to(dimming.scale)).zip(pixels(dimming))
+            {
+                if width != was
+                    && let Some(phase) = profile.best_fit(block, ceiling)
+                {
+                    profile.add(phase, block);
+                    pulses.set(index, Pulse::new(phase, GLIMMER));
+                }
+            }
+            peak = profile.peak();
+        }
+        Millivolts::new(peak as u32)
+    }
+}
+
+/// The sorts in `core` can panic, and are large.
+fn heapsort<T: Ord>(items: &mut [T]) {
+    fn sift_down<T: Ord>(heap: &mut [T], mut parent: usize) {
+        loop {
+            let left = 2 * parent + 1;
+            let child = left + usize::from(heap.get(left + 1) > heap.get(left));
+            match heap.get_disjoint_mut([parent, child]) {
+                Ok([upper, lower]) if *upper < *lower => core::mem::swap(upper, lower),
+                _ => return,
+            }
+            parent = child;
+        }
+    }
+
+    for parent in (0..items.len() / 2).rev() {
+        sift_down(items, parent);
+    }
+    let mut heap = items;
+    while let [rest @ .., last] = heap {
+        if let Some(greatest) = rest.first_mut() {
+            core::mem::swap(greatest, last);
+        }
+        sift_down(rest, 0);
+        heap = rest;
+    }
+}
