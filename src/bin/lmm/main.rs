@@ -1,0 +1,3 @@
+//! The `lmm` tool.
+
+fn main() {}
