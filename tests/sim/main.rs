@@ -2,7 +2,10 @@
 
 #![cfg(feature = "sim")]
 
+mod first;
+mod line;
 mod probe;
+mod second;
 mod third;
 
 use ti_lmm::{
