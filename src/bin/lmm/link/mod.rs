@@ -1,0 +1,147 @@
+//! The way to the chips: a serial port or the simulator.
+
+mod line;
+mod serial;
+mod trace;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use ti_lmm::bus::{self, Config, Endpoint};
+use ti_lmm::register::Register;
+use ti_lmm::sim::{self, Board};
+use ti_lmm::tps9266x::registers::OutCtrl;
+use ti_lmm::units::{Baud, Micros};
+use ti_lmm::{Generation, Part};
+
+use crate::args::{ChipArgs, usage};
+use crate::output::{OutputFile, note};
+use line::Uart;
+pub use line::{Line, LineError};
+use serial::Serial;
+use trace::Trace;
+
+pub type Bus = bus::Bus<Line>;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Bus")]
+#[command(group(clap::ArgGroup::new("line").required(true)))]
+pub struct BusArgs {
+    /// Talk to simulated chips, in simulated time
+    #[arg(long, group = "line")]
+    sim: bool,
+    /// The serial port, such as /dev/ttyUSB0 or COM3
+    #[arg(long, value_name = "PATH", group = "line")]
+    port: Option<String>,
+    /// The baud rate, which is the chips' clock / 16
+    #[arg(long, value_name = "N", default_value = "1000000", conflicts_with = "sim", value_parser = baud)]
+    baud: Baud,
+    /// The port hears what it sends, as it does through CAN transceivers
+    #[arg(long, conflicts_with = "sim")]
+    echo: bool,
+    /// Milliseconds to wait for an answer [default: 40]
+    #[arg(long, value_name = "MS", conflicts_with = "sim", value_parser = clap::value_parser!(u32).range(1..=60_000))]
+    timeout: Option<u32>,
+    #[command(flatten)]
+    chip: ChipArgs,
+    /// Record every frame, answer, break and wait
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+}
+
+impl BusArgs {
+    pub fn part(&self) -> Part {
+        self.chip.part
+    }
+
+    /// The registers of the chip at `device`.
+    pub fn endpoint(&self, device: u8) -> Result<Endpoint> {
+        let part = self.part();
+        match Endpoint::new(part, device) {
+            Ok(endpoint) => Ok(endpoint),
+            Err(error) => usage!("{error} for a {part}; check --chip"),
+        }
+    }
+
+    /// Does a job on a bus whose chips are not known. The simulator has one, at address 0.
+    pub fn connect<T>(&self, job: impl FnOnce(&mut Bus) -> Result<T>) -> Result<T> {
+        let populate = |board: &Board| {
+            board.add(self.part(), 0)?;
+            if self.part() == Part::Tps92667 {
+                // It is mute without a clock.
+                let clock = OutCtrl::new().with_lvds_tx(true);
+                board
+                    .add(Part::Tps92664, 1)?
+                    .poke(OutCtrl::ADDRESS, clock.into_bits());
+                board.run_for(Micros::new(5000));
+            }
+            Ok(())
+        };
+        self.connect_with(None, populate, |bus| {
+            let may_be_mixed = self.part().generation() != Generation::First;
+            bus.set_config(bus.config().with_mixed_generations(may_be_mixed));
+            job(bus)
+        })
+    }
+
+    /// Does a job and saves its trace, even if it fails. `populate` makes the simulator's chips.
+    pub fn connect_with<T>(
+        &self,
+        input: Option<&Path>,
+        populate: impl FnOnce(&Board) -> Result<()>,
+        job: impl FnOnce(&mut Bus) -> Result<T>,
+    ) -> Result<T> {
+        let file = self
+            .trace
+            .as_ref()
+            .map(|path| OutputFile::new(path, input))
+            .transpose()?;
+        let (uart, config) = match &self.port {
+            Some(path) => (
+                Uart::Serial(Serial::open(path, self.baud)?),
+                self.serial_config(),
+            ),
+            None => {
+                let board = Board::new(sim::Config::new());
+                populate(&board)?;
+                (Uart::Simulated(board.port()), board.bus_config())
+            }
+        };
+        let trace = file.map(|file| Trace::new(file, config));
+        let mut bus = Bus::new(Line { uart, trace }, config);
+        let result = job(&mut bus);
+        match (
+            result,
+            bus.release().trace.as_ref().map_or(Ok(()), Trace::save),
+        ) {
+            (Err(error), Err(unsaved)) => {
+                note(format_args!("error: {unsaved:#}"));
+                Err(error)
+            }
+            (result, saved) => saved.and(result),
+        }
+    }
+
+    fn serial_config(&self) -> Config {
+        let config = Config::usb(self.baud).with_echo(self.echo);
+        self.timeout.map_or(config, |millis| {
+            config.with_margin(Micros::new(millis * 1000))
+        })
+    }
+}
+
+/// Which option a failure of the bus points to.
+pub fn option_hint(error: &bus::Error<LineError>) -> Option<&'static str> {
+    Some(match error.cause() {
+        bus::Cause::UnexpectedEcho => "add --echo",
+        bus::Cause::NoEcho => "try without --echo",
+        bus::Cause::NoReply | bus::Cause::ShortReply { .. } | bus::Cause::BadReply(_) => {
+            "see --baud, --echo and --chip; `lmm scan` lists the chips that answer"
+        }
+        _ => return None,
+    })
+}
+
+fn baud(text: &str) -> Result<Baud> {
+    Ok(Baud::new(text.parse()?)?)
+}

@@ -1,0 +1,68 @@
+//! The record of a line, one event to a line of text. Users store these, so no form may change.
+
+use anyhow::Result;
+use ti_lmm::bus::Config;
+use ti_lmm::port::Transfer;
+
+use crate::output::{OutputFile, hex, printable};
+
+pub struct Trace {
+    file: OutputFile,
+    config: Config,
+    text: String,
+    /// Nothing has been sent since a break, which may itself come back as zeros.
+    after_break: bool,
+}
+
+impl Trace {
+    pub fn new(file: OutputFile, config: Config) -> Self {
+        Self {
+            file,
+            config,
+            text: String::new(),
+            after_break: false,
+        }
+    }
+
+    /// Records a transfer of `frame` that has ended, by itself or by the port's error.
+    pub fn transfer(&mut self, frame: &[u8], transfer: &Transfer<'_>, ran_its_course: bool) {
+        let sent = &frame[..frame.len() - transfer.unsent().len()];
+        if !sent.is_empty() {
+            self.after_break = false;
+            self.text += &format!("> {}\n", hex(sent));
+        }
+        let received = transfer.received();
+        let answer = received
+            .strip_prefix(sent)
+            .filter(|_| self.config.echo())
+            .unwrap_or(received);
+        if answer.iter().any(|&byte| byte != 0 || !self.after_break) {
+            self.text += &format!("< {}\n", hex(answer));
+        }
+        if ran_its_course && !transfer.is_done() {
+            // A reader adds the time of the bytes itself.
+            let on_wire = (sent.len() + answer.len()) as u32
+                * 10_000_000_u32.div_ceil(self.config.baud().get());
+            self.wait(transfer.timeout().get().saturating_sub(on_wire));
+        }
+    }
+
+    pub fn line_break(&mut self) {
+        self.after_break = true;
+        self.text += "break\n";
+    }
+
+    pub fn wait(&mut self, micros: u32) {
+        if micros > 0 {
+            self.text += &format!("wait {micros}\n");
+        }
+    }
+
+    pub fn pattern(&mut self, name: &str) {
+        self.text += &format!("# pattern {}\n", printable(name));
+    }
+
+    pub fn save(&self) -> Result<()> {
+        self.file.write(&self.text)
+    }
+}
