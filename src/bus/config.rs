@@ -2,6 +2,9 @@
 
 use crate::units::{Baud, Micros};
 
+/// Ten bits, in microseconds.
+const BYTE_TIME_AT_1_BAUD: u32 = 10_000_000;
+
 /// Whether a write to one chip is answered. Broadcasts and the TPS92661's writes never are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -49,7 +52,7 @@ impl Config {
             ack: Ack::Required,
             retries: 2,
             baud,
-            byte_time: 10_000_000_u32.div_ceil(baud.get()),
+            byte_time: BYTE_TIME_AT_1_BAUD.div_ceil(baud.get()),
             margin: Micros::ZERO,
             break_low: Micros::ZERO,
             break_idle: Micros::ZERO,
@@ -158,7 +161,18 @@ impl Config {
         self.break_idle
     }
 
-    /// Microseconds that `bytes` take on the wire.
+    /// A little over one bit time.
+    pub(super) const fn turnaround(&self) -> Micros {
+        Micros::new(self.byte_time / 8 + 1)
+    }
+
+    /// [`wire_time`](Self::wire_time), rounded down.
+    pub(super) const fn least_wire_time(&self, bytes: usize) -> u32 {
+        let rounded_up = self.byte_time * self.baud.get() != BYTE_TIME_AT_1_BAUD;
+        (self.byte_time - rounded_up as u32) * bytes as u32
+    }
+
+    /// Microseconds that `bytes` take on the wire, rounded up.
     pub(crate) const fn wire_time(&self, bytes: usize) -> u32 {
         self.byte_time * bytes as u32
     }

@@ -49,6 +49,8 @@ pub enum Cause<E> {
     },
     /// The answer is damaged.
     BadReply(frame::Error),
+    /// More bytes followed the answer, which may therefore belong to an earlier command.
+    LateReply,
     /// The chip is not the part that was named.
     WrongPart {
         /// What its ICID register holds.
@@ -86,7 +88,7 @@ impl<E> Error<E> {
         self.target
     }
 
-    /// The register at which the access began; none for a communications reset.
+    /// The register at which the failed frame began; none for a communications reset.
     #[must_use]
     pub const fn register(&self) -> Option<u8> {
         self.register
@@ -130,6 +132,7 @@ impl<E: fmt::Debug> fmt::Display for Cause<E> {
             Self::NoReply => f.write_str("no reply; check the address, the baud rate, and the chip's supply and clock"),
             Self::ShortReply { expected, received } => write!(f, "the reply ends after {received} of {expected} bytes; {NOISE}"),
             Self::BadReply(error) => write!(f, "damaged reply ({error}); {NOISE}"),
+            Self::LateReply => f.write_str("more bytes followed the reply, so it may belong to an earlier command; raise the margin"),
             Self::WrongPart { icid } => match Part::from_icid(*icid) {
                 Some(part) => write!(f, "this is a {part}; check the part and the address"),
                 None => write!(f, "no known part has ICID 0x{icid:02X}; check that RX is not stuck low"),

@@ -33,6 +33,7 @@ mod config;
 mod endpoint;
 mod error;
 mod exchange;
+mod recovery;
 
 pub use crate::frame::wire::Target;
 pub use config::{Ack, Config};
@@ -64,8 +65,9 @@ pub struct AsyncBus<P> {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 struct Line {
     config: Config,
-    /// Set before the first byte and cleared on success, so that a dropped future is noticed.
-    unsettled: bool,
+    state: State,
+    /// The last answer that was due did not come intact, so it may yet turn up.
+    overdue: bool,
     /// An answer has arrived intact, which shows that the echo setting is right.
     echo_proven: bool,
     /// Bytes that may still be in the transmitter: nothing came back to show that they have left.
@@ -74,13 +76,27 @@ struct Line {
     spent: u32,
 }
 
+/// What must happen before the next frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+enum State {
+    /// Nothing.
+    Settled,
+    /// A communications reset. The line is known to be quiet.
+    OutOfStep,
+    /// A wait for a quiet line, and then a reset. Set before the first byte of each frame, so that
+    /// a dropped future is noticed.
+    Unsettled,
+}
+
 blocking_and_async!(
     impl<P: Port> Bus<P> {
         /// Takes the port. Nothing is sent.
         pub const fn new(port: P, config: Config) -> Self {
             let line = Line {
                 config,
-                unsettled: false,
+                state: State::Settled,
+                overdue: false,
                 echo_proven: false,
                 backlog: 0,
                 spent: 0,

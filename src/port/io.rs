@@ -6,10 +6,17 @@ use embedded_io::{Read, ReadReady, Write};
 use super::{Polling, Port, Transfer};
 use crate::units::Micros;
 
+/// How often a UART that is ready may return `Ok(0)` before it is taken to be empty. A drain that
+/// believed the first would leave stale input behind.
+const READ_TRIES: u8 = 16;
+
 /// A [`Port`] over a blocking embedded-io UART.
 ///
 /// It hands over a whole frame at once, so on a line with echo the UART must be able to buffer 39
 /// received bytes, or the longest frame that you send.
+///
+/// `read_ready` must tell of a line error that stops the receiver. embassy-rp's `BufferedUart` does
+/// not, and would stay deaf: give that one to `AsyncIoPort`.
 #[derive(Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct IoPort<U, D, B = fn(&mut U, &mut D, Micros)> {
@@ -58,11 +65,14 @@ where
                 sent = self.uart.write(transfer.unsent())?;
                 transfer.mark_sent(sent);
             }
-            // `read` has no timeout, so it is called only when it will not wait.
-            if transfer.is_listening() && self.uart.read_ready()? {
+            for _ in 0..READ_TRIES {
+                // `read` has no timeout, so it is called only when it will not wait.
+                if received > 0 || !transfer.is_listening() || !self.uart.read_ready()? {
+                    break;
+                }
                 received = self.uart.read(transfer.unfilled())?;
-                transfer.mark_received(received);
             }
+            transfer.mark_received(received);
             Ok(sent > 0 || received > 0)
         })
     }
