@@ -41,6 +41,8 @@ pub mod tlc6c57xx;
 #[cfg(feature = "tps929160")]
 pub mod tps929160;
 
+#[cfg(any(feature = "tlc592x", feature = "tlc6c57xx"))]
+mod daisy;
 mod part;
 
 pub use part::{Generation, Part};

@@ -13,6 +13,8 @@ mod pin;
 mod source;
 mod time;
 mod uart;
+#[cfg(any(feature = "tlc592x", feature = "tlc6c57xx"))]
+mod wires;
 
 #[cfg(feature = "tlc592x")]
 pub mod tlc592x;

@@ -1,5 +1,7 @@
 //! The two latches of a chip, and their packets. No I/O, and nothing here can panic.
 
+use crate::daisy::{Latch, Packet};
+
 ranged!(
     /// One of a chip's outputs. TI's pins count from 0 on these parts: OUT0 to OUT15.
     pub struct Output(u8), "output", 0, 15
@@ -178,15 +180,7 @@ impl Register for DotCorrection {
 
 pub(super) mod sealed {
     use super::{DotCorrection, OnOff};
-
-    /// The last values that a chain is known to have taken.
-    #[derive(Debug)]
-    #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-    pub struct Latch<R, const CHIPS: usize> {
-        pub values: [R; CHIPS],
-        /// The chips may hold something else.
-        pub in_doubt: bool,
-    }
+    use crate::daisy::Latch;
 
     #[derive(Debug)]
     #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -203,7 +197,7 @@ pub(super) mod sealed {
     }
 }
 
-use sealed::{Latch, Latches, Sealed};
+use sealed::{Latches, Sealed};
 
 impl Sealed for OnOff {
     fn packet<const CHIPS: usize>(chain: &[Self; CHIPS]) -> impl AsRef<[u8]> + Send {
@@ -223,32 +217,4 @@ impl Sealed for DotCorrection {
     fn latch<const CHIPS: usize>(latches: &mut Latches<CHIPS>) -> &mut Latch<Self, CHIPS> {
         &mut latches.dot_correction
     }
-}
-
-/// One buffer for the whole chain, so that a packet is one SPI transfer.
-struct Packet<const BYTES: usize, const CHIPS: usize>([[u8; BYTES]; CHIPS]);
-
-impl<const BYTES: usize, const CHIPS: usize> Packet<BYTES, CHIPS> {
-    fn new(mut nearest_first: [[u8; BYTES]; CHIPS]) -> Self {
-        nearest_first.reverse();
-        Self(nearest_first)
-    }
-}
-
-impl<const BYTES: usize, const CHIPS: usize> AsRef<[u8]> for Packet<BYTES, CHIPS> {
-    fn as_ref(&self) -> &[u8] {
-        self.0.as_flattened()
-    }
-}
-
-/// Each chip's share of a chain's packet, nearest chip first. `None` if the length is wrong.
-pub(super) fn split<const BYTES: usize, const CHIPS: usize>(
-    packet: &[u8],
-) -> Option<[[u8; BYTES]; CHIPS]> {
-    let (shares, []) = packet.as_chunks::<BYTES>() else {
-        return None;
-    };
-    let mut shares = <[[u8; BYTES]; CHIPS]>::try_from(shares).ok()?;
-    shares.reverse();
-    Some(shares)
 }

@@ -1,20 +1,11 @@
 //! Futures that are dropped at each point where they can stop.
 
-use core::pin::pin;
-use core::task::{Context, Waker};
-
 use embassy_futures::block_on;
 use ti_lmm::sim::tlc592x::{Board, Circuit, Led};
 use ti_lmm::tlc592x::{AsyncInterface as Interface, Bitmap, DotCorrection, Level, OnOff, Tlc592x};
 
 use crate::bench::lit;
-
-/// Whether `future` finished within `polls`.
-fn finishes(polls: usize, future: impl Future) -> bool {
-    let mut future = pin!(future);
-    let mut context = Context::from_waker(Waker::noop());
-    (0..polls).any(|_| future.as_mut().poll(&mut context).is_ready())
-}
+use crate::shifted::finishes;
 
 #[test]
 fn half_a_packet_is_never_latched() {

@@ -2,22 +2,11 @@
 
 #![cfg(feature = "tlc592x")]
 
-/// Runs each test with the blocking driver, and with the async one.
-macro_rules! both {
-    ($(async fn $name:ident() $body:block)*) => {
-        mod blocking {
-            use super::*;
-            use ti_lmm::tlc592x::Interface;
-            $(#[maybe_async::must_be_sync] #[test] async fn $name() $body)*
-        }
-        #[cfg(feature = "async")]
-        mod asynch {
-            use super::*;
-            use ti_lmm::tlc592x::AsyncInterface as Interface;
-            $(#[test] fn $name() { embassy_futures::block_on(async $body) })*
-        }
-    };
-}
+use ti_lmm::tlc592x as driver;
+
+#[macro_use]
+#[path = "../support/shifted.rs"]
+mod shifted;
 
 mod values;
 mod wire;

@@ -1,7 +1,7 @@
 //! Exact bytes and pin levels.
 
 use embedded_hal_mock::eh1::delay::{CheckedDelay, NoopDelay, Transaction as Wait};
-use embedded_hal_mock::eh1::digital::{Mock as Pin, State, Transaction as Edge};
+use embedded_hal_mock::eh1::digital::Mock as Pin;
 use embedded_hal_mock::eh1::spi::{Mock as Spi, Transaction as Transfer};
 use ti_lmm::tlc592x::{
     Bitmap, Config, DeadTime, DotCorrection, Error, Level, Mode, OnOff, Output, Pins, RowPins,
@@ -9,18 +9,7 @@ use ti_lmm::tlc592x::{
 };
 use ti_lmm::units::{Hertz, Micros};
 
-/// A pin that expects these levels, such as `"010"`.
-fn pin(levels: &str) -> Pin {
-    let state = |level| {
-        if level == '1' {
-            State::High
-        } else {
-            State::Low
-        }
-    };
-    let edges: Vec<_> = levels.chars().map(state).map(Edge::set).collect();
-    Pin::new(&edges)
-}
+use crate::shifted::pin;
 
 /// The wires for these packets: one flush at first, and a flush and an XLAT pulse after each.
 fn wires(packets: &[&[u8]], mode: &str, blank: &str) -> (Spi<u8>, Pins<Pin, Pin, Pin>) {

@@ -1,11 +1,12 @@
 //! The handle that a test keeps: it hands out the wires, injects faults and takes readings.
 
 use core::time::Duration;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::vec::Vec;
 
 use super::model::{Model, Wire};
 use super::{Circuit, Delay, Ghost, Pin, Spi, Violation, Xerr};
+use crate::sim::wires::{Wired, lock};
 use crate::units::{Microamps, Millicelsius, Millivolts};
 
 /// A simulated board. Clones share it. It powers up blanked, with MODE, XLAT and the rows low.
@@ -28,25 +29,25 @@ impl Board {
     /// The bus on SCLK, the first SIN and the last SOUT.
     #[must_use]
     pub fn spi(&self) -> Spi {
-        Spi(self.clone())
+        Spi(self.0.clone())
     }
 
     /// The MODE pin.
     #[must_use]
     pub fn mode(&self) -> Pin {
-        Pin(self.clone(), Wire::Mode)
+        self.pin(Wire::Mode)
     }
 
     /// The XLAT pin.
     #[must_use]
     pub fn xlat(&self) -> Pin {
-        Pin(self.clone(), Wire::Xlat)
+        self.pin(Wire::Xlat)
     }
 
     /// The BLANK pin.
     #[must_use]
     pub fn blank(&self) -> Pin {
-        Pin(self.clone(), Wire::Blank)
+        self.pin(Wire::Blank)
     }
 
     /// The pins of all the row switches of a matrix. High powers a row.
@@ -59,19 +60,19 @@ impl Board {
             0
         };
         assert_eq!(ROWS, switches, "the circuit has {switches} row switches");
-        core::array::from_fn(|row| Pin(self.clone(), Wire::Row(row)))
+        core::array::from_fn(|row| self.pin(Wire::Row(row)))
     }
 
     /// The XERR pins of all the chips, on one pull-up.
     #[must_use]
     pub fn xerr(&self) -> Xerr {
-        Xerr(self.clone())
+        Xerr(self.0.clone())
     }
 
     /// A delay that passes simulated time.
     #[must_use]
     pub fn delay(&self) -> Delay {
-        Delay(self.clone())
+        Delay(self.0.clone())
     }
 
     /// The simulated time since power-up.
@@ -162,8 +163,12 @@ impl Board {
         self.model().violations.clone()
     }
 
-    pub(super) fn model(&self) -> MutexGuard<'_, Model> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    fn pin(&self, wire: Wire) -> Pin {
+        Pin::new(&self.0, move |model, high| model.drive(wire, high))
+    }
+
+    fn model(&self) -> MutexGuard<'_, Model> {
+        lock(&self.0)
     }
 }
 

@@ -28,10 +28,9 @@
 mod board;
 mod chain;
 mod circuit;
-mod hal;
 mod model;
 
+pub use super::wires::{Delay, ErrorPin as Xerr, Failure, Pin, Spi};
 pub use board::Board;
 pub use circuit::{Circuit, Led};
-pub use hal::{Delay, Failure, Pin, Spi, Xerr};
 pub use model::{Ghost, Violation};

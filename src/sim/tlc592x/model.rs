@@ -6,6 +6,7 @@ use std::vec::Vec;
 
 use super::chain::Path;
 use super::{Circuit, Failure};
+use crate::sim::wires::{Wired, count_down};
 use crate::units::{Microamps, Millicelsius, Millivolts};
 
 const OPEN_LED_MILLIVOLTS: u32 = 300;
@@ -130,17 +131,6 @@ impl Model {
         }
     }
 
-    /// Counts one call of the HAL.
-    pub fn attempt(&mut self) -> Result<(), Failure> {
-        let left = self.calls_to_failure;
-        self.calls_to_failure = left.and_then(|calls| calls.checked_sub(1));
-        if left == Some(0) {
-            Err(Failure)
-        } else {
-            Ok(())
-        }
-    }
-
     pub fn drive(&mut self, wire: Wire, high: bool) {
         match wire {
             Wire::Mode if high != self.mode => {
@@ -160,7 +150,7 @@ impl Model {
             Wire::Blank if high != self.blank => {
                 let loaded = self.on_off.ever_latched && self.dot_correction.ever_latched;
                 self.forbid(!high && !loaded, Violation::LitBeforeLoaded);
-                self.stale_error = self.xerr_is_low();
+                self.stale_error = self.error_is_low();
                 (self.blank, self.blank_changed) = (high, self.now);
             }
             Wire::Row(row) if high => self.power(row),
@@ -170,39 +160,6 @@ impl Model {
             }
             Wire::Mode | Wire::Blank => {}
         }
-        self.settle();
-    }
-
-    /// Hands a byte to the controller's transmitter, which holds the last one back.
-    pub fn send(&mut self, byte: u8) {
-        self.flush();
-        self.in_flight = Some(byte);
-    }
-
-    /// Clocks out the byte that was held back, and returns what came from SOUT meanwhile.
-    pub fn flush(&mut self) -> u8 {
-        let Some(byte) = self.in_flight.take() else {
-            return 0;
-        };
-        let hertz = self.circuit.spi_clock.get().max(1);
-        self.forbid(self.xlat, Violation::ClockWhileLatching);
-        self.forbid(hertz > 30_000_000, Violation::ClockTooFast);
-        self.pass(Duration::from_secs(8) / hertz);
-        (0..8).rev().fold(0, |sout, bit| {
-            sout << 1 | u8::from(self.path().clock(byte >> bit & 1 == 1))
-        })
-    }
-
-    pub fn pass(&mut self, time: Duration) {
-        for row in 0..self.rows.len() {
-            let powered = self.rows[row].until.saturating_sub(self.now).min(time);
-            for column in 0..self.nodes.len() {
-                if self.is_lit(row, column) {
-                    self.rows[row].lit_for[column] += powered;
-                }
-            }
-        }
-        self.now += time;
         self.settle();
     }
 
@@ -235,14 +192,6 @@ impl Model {
         let iref_nanoamps = 1_240_000_000 / u64::from(self.circuit.r_iref.get().max(1));
         let level = u64::from(self.dot_correction.field(column, 7));
         Microamps::new(((40 * iref_nanoamps * level / 127 + 500) / 1000) as u32)
-    }
-
-    pub fn xerr_is_low(&self) -> bool {
-        if self.now - self.blank_changed < self.circuit.xerr_delay {
-            return self.stale_error;
-        }
-        let open = |column| self.is_on(column) && self.nodes[column] < OPEN_LED_MILLIVOLTS;
-        self.junctions.iter().any(|&junction| junction > HOT) || (0..self.nodes.len()).any(open)
     }
 
     pub fn conducts(&self, row: usize) -> bool {
@@ -309,5 +258,50 @@ impl Model {
         if happened && !self.violations.contains(&violation) {
             self.violations.push(violation);
         }
+    }
+}
+
+impl Wired for Model {
+    fn attempt(&mut self) -> Result<(), Failure> {
+        count_down(&mut self.calls_to_failure)
+    }
+
+    fn send(&mut self, byte: u8) {
+        self.flush();
+        self.in_flight = Some(byte);
+    }
+
+    fn flush(&mut self) -> u8 {
+        let Some(byte) = self.in_flight.take() else {
+            return 0;
+        };
+        let hertz = self.circuit.spi_clock.get().max(1);
+        self.forbid(self.xlat, Violation::ClockWhileLatching);
+        self.forbid(hertz > 30_000_000, Violation::ClockTooFast);
+        self.pass(Duration::from_secs(8) / hertz);
+        (0..8).rev().fold(0, |sout, bit| {
+            sout << 1 | u8::from(self.path().clock(byte >> bit & 1 == 1))
+        })
+    }
+
+    fn pass(&mut self, time: Duration) {
+        for row in 0..self.rows.len() {
+            let powered = self.rows[row].until.saturating_sub(self.now).min(time);
+            for column in 0..self.nodes.len() {
+                if self.is_lit(row, column) {
+                    self.rows[row].lit_for[column] += powered;
+                }
+            }
+        }
+        self.now += time;
+        self.settle();
+    }
+
+    fn error_is_low(&self) -> bool {
+        if self.now - self.blank_changed < self.circuit.xerr_delay {
+            return self.stale_error;
+        }
+        let open = |column| self.is_on(column) && self.nodes[column] < OPEN_LED_MILLIVOLTS;
+        self.junctions.iter().any(|&junction| junction > HOT) || (0..self.nodes.len()).any(open)
     }
 }

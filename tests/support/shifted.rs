@@ -1,0 +1,38 @@
+//! What the tests of the shift-register drivers share.
+
+use embedded_hal_mock::eh1::digital::{Mock, State, Transaction};
+
+/// Runs each test with the blocking interface of `crate::driver`, and with the async one.
+macro_rules! both {
+    ($(async fn $name:ident() $body:block)*) => {
+        mod blocking {
+            use super::*;
+            use crate::driver::Interface;
+            $(#[maybe_async::must_be_sync] #[test] async fn $name() $body)*
+        }
+        #[cfg(feature = "async")]
+        mod asynch {
+            use super::*;
+            use crate::driver::AsyncInterface as Interface;
+            $(#[test] fn $name() { embassy_futures::block_on(async $body) })*
+        }
+    };
+}
+
+/// A pin that expects these levels, such as `"010"`.
+pub fn pin(levels: &str) -> Mock {
+    let state = |level| match level {
+        '1' => State::High,
+        _ => State::Low,
+    };
+    let edges: Vec<_> = levels.chars().map(state).map(Transaction::set).collect();
+    Mock::new(&edges)
+}
+
+/// Whether `future` finished within `polls`.
+#[cfg(all(feature = "sim", feature = "async"))]
+pub fn finishes(polls: usize, future: impl Future) -> bool {
+    let mut future = core::pin::pin!(future);
+    let mut context = core::task::Context::from_waker(core::task::Waker::noop());
+    (0..polls).any(|_| future.as_mut().poll(&mut context).is_ready())
+}
