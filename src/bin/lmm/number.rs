@@ -79,6 +79,11 @@ pub fn width(text: &str, default: WidthUnit) -> Result<Width> {
         (_, Some(digits)) => (digits, WidthUnit::Counts),
         _ => (text, default),
     };
+    if unit == WidthUnit::Counts
+        && let Some(width) = grouped_width(digits)
+    {
+        return Ok(width);
+    }
     let value = decimal(digits)?;
     let counts = match unit {
         WidthUnit::Unclear => {
@@ -102,6 +107,17 @@ pub fn width(text: &str, default: WidthUnit) -> Result<Width> {
         }
     };
     Ok(Width::saturating(counts as u16))
+}
+
+/// `1,023`, `1.023` or `1 023`. Counts are whole, so only `1,000` and `1.000` are in doubt.
+fn grouped_width(digits: &str) -> Option<Width> {
+    let (thousands, rest) = digits.trim().split_once(|c: char| !c.is_ascii_digit())?;
+    let mark = digits.trim().chars().nth(1)?;
+    let is_grouped = mark.is_whitespace() || mark == '\'' || ".,".contains(mark) && rest != "000";
+    let counts = format!("1{rest}").parse().ok()?;
+    Width::new(counts)
+        .ok()
+        .filter(|_| thousands == "1" && rest.len() == 3 && is_grouped)
 }
 
 /// One byte in hex, with or without `0x`.

@@ -131,7 +131,7 @@ impl<'a> Capture<'a> {
         match words[..] {
             ["break"] => self.framer.line_break(self.line),
             ["wait", time] if time.parse::<u64>().is_ok() => {
-                self.framer.end_frame()?;
+                self.framer.interrupt()?;
                 self.framer
                     .report()
                     .event(self.line, &format!("wait {time} µs"))

@@ -212,7 +212,7 @@ impl<'a> Framer<'a> {
                 );
                 self.report.fault(line, &fault)?;
             }
-            Ok(data) => self.report.reply(line, Some(read), data, verdict)?,
+            Ok(data) => self.report.reply(line, read, data, verdict)?,
             Err(cause) => self
                 .report
                 .fault(line, &format!("reply {}: {cause}", hex(bytes)))?,
@@ -253,21 +253,22 @@ impl<'a> Framer<'a> {
         else {
             return Ok(());
         };
-        // A capture may begin after the read. Zeros pass for a reply, but a stuck line makes them.
-        if let Ok(data) = self.protocol.parse_reply(&start)
-            && self.direction != Direction::Sent
-            && start.iter().any(|&byte| byte != 0)
-        {
-            return self.report.reply(line, None, data, Verdict::Good);
-        }
         let cause = match cause {
             Error::Init(byte) => format!("0x{byte:02X} starts no command"),
             Error::Ack(_) => "nothing asked for this".into(),
             cause => cause.to_string(),
         };
+        // Zeros pass for a reply too, but a stuck line makes them.
+        let is_sealed =
+            self.protocol.parse_reply(&start).is_ok() && start.iter().any(|&byte| byte != 0);
+        let hint = if is_sealed {
+            "; the CRC is good, so it may answer an earlier read"
+        } else {
+            ""
+        };
         let more = if len > start.len() { " ..." } else { "" };
         let fault = format!(
-            "skipped {}: {}{more} ({cause})",
+            "skipped {}: {}{more} ({cause}{hint})",
             counted(len, "byte"),
             hex(&start)
         );

@@ -78,26 +78,13 @@ impl<'a> Report<'a> {
         }
     }
 
-    pub fn reply(
-        &mut self,
-        line: u64,
-        read: Option<Read>,
-        data: &[u8],
-        verdict: Verdict,
-    ) -> Result<()> {
-        let Some(Read {
+    pub fn reply(&mut self, line: u64, read: Read, data: &[u8], verdict: Verdict) -> Result<()> {
+        let Read {
             target,
             register,
             len,
             ..
-        }) = read
-        else {
-            return self.frame(
-                line,
-                &format!("reply to an earlier read = {}", hex(data)),
-                verdict,
-            );
-        };
+        } = read;
         let place = self.place(target, register, len);
         self.frame(line, &format!("reply {place} = {}", hex(data)), verdict)?;
         self.details(target, register, data)

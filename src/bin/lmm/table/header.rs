@@ -204,5 +204,14 @@ fn pattern_name(heading: &str) -> Option<(String, WidthUnit)> {
         _ if rest.contains('%') => (rest, WidthUnit::Unclear),
         _ => (rest, WidthUnit::Counts),
     };
-    Some((format!("width{}", stem.trim_end()), unit))
+    let name = format!("width{}", stem.trim_end());
+    let is_shouted = !heading.contains(char::is_lowercase);
+    Some((
+        if is_shouted {
+            name.to_lowercase()
+        } else {
+            name
+        },
+        unit,
+    ))
 }

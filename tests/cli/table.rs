@@ -1,0 +1,174 @@
+//! Pixel tables as spreadsheets save them, and as people get them wrong.
+
+use tempfile::NamedTempFile;
+
+use crate::run::{assert_has, column, command, finish, lmm, lmm_fed};
+
+const PLAN: &str = "plan - --vmax 55 --json";
+const CLEAN: &str = "device,channel,vf,width_a\n0,1,3.2,512\n1,16,2.95,1023\n";
+
+fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(to_bytes).collect()
+}
+
+#[test]
+fn the_clean_table_is_read_rightly() {
+    let pattern = &lmm_fed(PLAN, CLEAN).json()["patterns"][0];
+    let columns = ["device", "channel", "vf_mv", "requested"].map(|field| column(pattern, field));
+    assert_eq!(columns, [[0, 1], [1, 16], [3200, 2950], [512, 1023]]);
+}
+
+#[test]
+fn other_encodings_give_the_same_plan() {
+    let clean = lmm_fed(PLAN, CLEAN).done();
+    let marked = format!("\u{FEFF}{CLEAN}");
+    for bytes in [
+        marked.clone().into_bytes(),
+        utf16(
+            &marked.replace(',', "\t").replace('\n', "\r\n"),
+            u16::to_le_bytes,
+        ),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(CLEAN, u16::to_le_bytes),
+        b"Gr\xF6\xDFe\ndevice;channel;vf;width_a\n0;1;3,2\xA0V;50\xA0%\n1;16;2,95;1023\n".into(),
+    ] {
+        let run = lmm_fed(PLAN, &bytes);
+        assert_eq!((&run.out, run.err.as_str()), (&clean, ""), "{bytes:?}");
+    }
+}
+
+#[test]
+fn other_layouts_give_the_same_plan() {
+    let clean = lmm_fed(PLAN, CLEAN).done();
+    for table in [
+        &CLEAN.replace('\n', "\r\n"),
+        &CLEAN.replace('\n', "\r"),
+        &CLEAN.replace('\n', ",,\n"),
+        &CLEAN.replace(',', " , "),
+        &CLEAN.to_uppercase(),
+        &format!(
+            "\"Lamp 7, 5\" lens; left,,,\n\n,,,\n{}",
+            CLEAN.replace('\n', "\n\n,,,\n")
+        ),
+        &format!("sep=;\n{}", CLEAN.replace(',', ";").replace('.', ",")),
+        "device,channel,vf,width_a\n0,1,\"3,2\",512\n1,16,\"2,95\",\"1,023\"",
+        "Width_a,note,Vf (V),Channel,Device\n50%,\"a\nb\",3.2 V,1,0\n100 %,,2950mV,16,1\n",
+        "device\tchannel\t\"Vf\n[mV]\"\twidth_a (%)\n0\t1\t3200\t50\n1\t16\t2950\t100\n",
+        ",device,channel,vf,width_a\n0,0.0,1.0,3.1999999999999997,5.12E+02\n1,1.0,16.0,2.950,1023.000\n",
+        "device,channel,vf,width_a\n0,1,3.2,512\ndevice,channel,vf,width_a\n1,16,2.95,1023\n\u{1A}",
+    ] {
+        let run = lmm_fed(PLAN, table);
+        assert_eq!((&run.out, run.err.as_str()), (&clean, ""), "{table:?}");
+    }
+}
+
+#[test]
+fn a_guessed_code_page_is_announced_if_a_name_depends_on_it() {
+    let table = b"device,channel,vf,width_\xE4\n0,1,3.2,5\n";
+    let run = lmm_fed(PLAN, table);
+    assert_has(&run.err, &["windows-1252", "--encoding"]);
+    assert_eq!(run.json()["patterns"][0]["name"], "width_ä");
+    let told = lmm_fed(&format!("{PLAN} --encoding windows-1251"), table).json();
+    assert_eq!(told["patterns"][0]["name"], "width_д");
+}
+
+#[test]
+fn a_wrong_cell_is_named_by_line_and_column() {
+    for (row, column, cause) in [
+        ("0,1,3.2,5", "B (channel)", "duplicate of line 3"),
+        ("0,17,3.2,5", "B (channel)", "numbered 1 to 16"),
+        ("0,0,3.2,5", "B (channel)", "numbered 1 to 16"),
+        ("0,2.5,3.2,5", "B (channel)", "not a whole number"),
+        ("32,2,3.2,5", "A (device)", "numbered 0 to 31"),
+        ("Total,,,5", "A (device)", "not a number"),
+        ("0,2,,5", "C (vf)", "empty"),
+        ("0,2,3200,5", "C (vf)", "write 3.2 or 3200 mV"),
+        ("0,2,56,5", "C (vf)", "above the budget of 55 V"),
+        ("0,2,3.2 mV,5", "C (vf)", "too low"),
+        ("0,2,3.200 mV,5", "C (vf)", "may be 3.2 or 3200"),
+        ("0,2,3.2 A,5", "C (vf)", "not a number"),
+        ("0,2,3.2", "D (width)", "empty"),
+        ("0,2,3.2,1024", "D (width)", "above 1023"),
+        ("0,2,3.2,-1", "D (width)", "negative"),
+        ("0,2,3.2,0.5", "D (width)", "50%"),
+        ("0,2,3.2,101%", "D (width)", "above 100 %"),
+        ("0,2,3.2,1.000", "D (width)", "may be 1 or 1000"),
+        ("0,2,3,2,500", "E", "decimal comma"),
+    ] {
+        let table = format!("Title\r\ndevice,channel,vf,width\r\n0,1,3.2,5\r\n\r\n{row}\r\n");
+        lmm_fed(PLAN, table).refused(1, &[&format!("line 5, column {column}: "), cause]);
+    }
+}
+
+#[test]
+fn a_wrong_table_is_refused_with_the_cause() {
+    for (table, cause) in [
+        ("", "empty"),
+        ("device,channel,vf,width\n", "no pixels"),
+        ("a,b\n1,2\n", "no row has the headings"),
+        (
+            "x\ndevice,channel,volts\n0,1,3\n",
+            "line 2: no column is headed vf",
+        ),
+        (
+            "device,channel,vf,Vf (mV)\n0,1,3,3000\n",
+            "duplicate of column C",
+        ),
+        (
+            "device,channel,vf,width_a,Width_A\n0,1,3,1,2\n",
+            "duplicate of column D",
+        ),
+        (
+            "device,channel,vf,width (us)\n0,1,3,1\n",
+            "counts or in per cent",
+        ),
+        ("device,channel,vf,width_50%\n0,1,3,40\n", "(counts) or (%)"),
+        (
+            "device,channel,vf,source\n0,1,3,left\n",
+            "sources are numbered",
+        ),
+        (
+            "device,channel,vf,width,note\n0,1,3,2,500,\n",
+            "decimal comma",
+        ),
+        ("device,channel,vf,width,\n0,1,3,2,500\n", "decimal comma"),
+        (
+            "device,channel,vf,note\n0,1,3,\"open\n0,2,3,x\n",
+            "line 2, column D (note): a quote",
+        ),
+        ("PK\u{3}\u{4}", "save it as CSV"),
+    ] {
+        lmm_fed(PLAN, table).refused(1, &[cause]);
+    }
+    lmm_fed(&format!("{PLAN} --chip tps92661"), CLEAN).refused(1, &["line 3", "1 to 12"]);
+    lmm("plan missing.csv --vmax 55").refused(1, &["cannot open missing.csv"]);
+}
+
+#[test]
+fn the_limits_can_be_reached_but_not_passed() {
+    let pixels = |count| {
+        let rows = (0..count).map(|index| format!("{},{},3.2,10\n", index / 16, index % 16 + 1));
+        format!("device,channel,vf,width\n{}", String::from_iter(rows))
+    };
+    let run = lmm_fed(PLAN, pixels(512));
+    assert_has(&run.err, &["device 31 needs another bus"]);
+    assert_eq!(column(&run.json()["patterns"][0], "width").len(), 512);
+    lmm_fed(PLAN, pixels(513)).refused(1, &["line 514", "limit is 512"]);
+
+    let patterns = |count| {
+        let headings = String::from_iter((0..count).map(|index| format!(",width_{index}")));
+        format!(
+            "device,channel,vf{headings}\n0,1,3.2{}\n",
+            ",7".repeat(count)
+        )
+    };
+    assert_eq!(
+        lmm_fed(PLAN, patterns(10_000)).json()["patterns"][9999]["name"],
+        "width_9999"
+    );
+    lmm_fed(PLAN, patterns(10_001)).refused(1, &["limit is 10000"]);
+
+    let huge = NamedTempFile::new().unwrap();
+    huge.as_file().set_len((64 << 20) + 1).unwrap();
+    finish(command("plan --vmax 55").arg(huge.path()), b"").refused(1, &["limit is 64 MiB"]);
+}
