@@ -1,4 +1,29 @@
-//! Simulated chips behind the serial traits, byte by byte, in simulated time. Start at [`Board`].
+//! Simulated chips behind the serial traits, byte by byte, in simulated time.
+//!
+//! A [`Board`] is one UART line with its matrix managers. Give its [`bus`](Board::bus), or its
+//! [`uart`](Board::uart) and [`delay`](Board::delay), to the firmware under test. Then ask each
+//! [`Chip`] and [`Led`] what it did, and each [`Source`] what voltage that took. [`Fault`] lists what
+//! can go wrong on the line, and [`Config`] the habits that the UART can have.
+//!
+//! ```
+//! use ti_lmm::{Part, bus::Endpoint, sim::{Board, Fault}};
+//!
+//! let board = Board::default();
+//! let chip = board.add(Part::Tps92661, 3)?;
+//! let (mut bus, endpoint) = (board.bus(), Endpoint::new(Part::Tps92661, 3)?);
+//!
+//! board.inject(Fault::LostReply);
+//! let mut pckdiv = [0];
+//! bus.read(endpoint, 0xC0, &mut pckdiv)?;
+//! assert_eq!(pckdiv, [chip.peek(0xC0)]);
+//! assert_eq!(board.counters().exchanges, 2);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The models share no framing, CRC or register code with the drivers, and have never been compared
+//! with silicon. They have registers, frame parsers, watchdogs, PWM counters and ideal switches, but
+//! nothing analogue, no I2C bridge and little of the MTP. `docs/simulator.md` lists all that is left
+//! out, and each point on which the documents are silent and the simulator had to choose.
 
 mod board;
 mod chip;
