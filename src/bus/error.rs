@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::Target;
+use super::{Refusal, Target};
 use crate::{Part, frame};
 
 /// A failed access to a chip. `E` is the port's own error.
@@ -25,6 +25,8 @@ pub enum Cause<E> {
     BadRequest(frame::Error),
     /// The access would run past register 0xFF. Nothing was sent.
     PastLastRegister,
+    /// A driver will not do this. Nothing was written.
+    Refused(Refusal),
     /// Bytes keep arriving that nobody asked for.
     LineBusy,
     /// The UART did not take the whole frame in time.
@@ -124,6 +126,7 @@ impl<E: fmt::Debug> fmt::Display for Cause<E> {
             Self::Port(error) => write!(f, "the UART reported {error:?}; check the baud rate and, after an overrun, the echo setting and the receive buffer"),
             Self::BadRequest(error) => write!(f, "{error}"),
             Self::PastLastRegister => f.write_str("the access runs past register 0xFF"),
+            Self::Refused(refusal) => write!(f, "{refusal}"),
             Self::LineBusy => f.write_str("the line never goes quiet; check that RX is neither floating nor stuck low, and that there is one host"),
             Self::SendTimeout => f.write_str("the UART does not take the frame; check that it is enabled and has no flow control"),
             Self::NoEcho => f.write_str("no echo; turn echo off unless the line runs through CAN transceivers, or check their supply"),

@@ -33,6 +33,7 @@ mod config;
 mod endpoint;
 mod error;
 mod exchange;
+mod refusal;
 mod recovery;
 
 pub use crate::frame::wire::Target;
@@ -40,6 +41,7 @@ pub use config::{Ack, Config};
 pub use endpoint::{Destination, Endpoint};
 pub use error::{Cause, Error};
 pub(crate) use exchange::Request;
+pub use refusal::Refusal;
 
 use crate::units::Micros;
 
