@@ -43,6 +43,8 @@ pub mod tps929160;
 
 #[cfg(any(feature = "tlc592x", feature = "tlc6c57xx"))]
 mod daisy;
+mod driver;
 mod part;
 
+pub use driver::Scan;
 pub use part::{Generation, Part};

@@ -33,8 +33,8 @@ mod config;
 mod endpoint;
 mod error;
 mod exchange;
-mod refusal;
 mod recovery;
+mod refusal;
 
 pub use crate::frame::wire::Target;
 pub use config::{Ack, Config};

@@ -36,7 +36,7 @@ variants! {
 pub struct Mtp;
 
 /// Implemented by [`Mtp`] alone.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not the MTP; use the driver's `mtp()`")]
+#[diagnostic::on_unimplemented(message = "`{Self}` is not the MTP; use the driver's `read_mtp`")]
 pub trait IsMtp: Sealed {}
 
 impl Sealed for Mtp {}

@@ -1,0 +1,156 @@
+//! Start-up, of one chip and of a whole bus.
+
+use super::registers::{CmwTap, MtpCfg, OutCtrl, Phases, PwmTick, Status, SysCfg, Widths};
+use super::variant::Variant;
+use super::{Address, AllChips, Driver};
+use crate::bus::{Error, Refusal, Target};
+use crate::driver::{Chip, config, leader_last, line_settings, refused};
+use crate::register::Register;
+use crate::units::Micros;
+use crate::{Generation, Part};
+
+config!(
+    /// How chips are started. Those that share a current source need a leader.
+    ///
+    /// ```
+    /// use ti_lmm::tps9266x::{Address, Config};
+    /// use ti_lmm::units::{Baud, Hertz};
+    ///
+    /// const CLOCK: Hertz = Baud::M1.clock();
+    /// const CONFIG: Config = Config::new()
+    ///     .with_pwm_frequency(CLOCK, Hertz::new(1000))
+    ///     .with_leader(Address::of::<0>());
+    /// assert_eq!(CONFIG.divider().frequency(CLOCK).to_string(), "976.563 Hz");
+    /// ```
+    PwmTick
+);
+
+/// What one source allows a chip for changing to the external clock.
+const CLOCK_CHANGE: Micros = Micros::new(5000);
+
+const SEND_CLOCK: u8 = OutCtrl::new().with_lvds_tx(true).into_bits();
+const SEND_SYNC: u8 = (OutCtrl::new().with_syncoen(true).with_syncpen(true)).into_bits();
+const LEAD: u8 = SEND_CLOCK | SEND_SYNC;
+const DRIVER_CHECK: u8 = OutCtrl::new().with_drv_chk(true).into_bits();
+const RUN: u8 = MtpCfg::new().with_fs_pin(true).into_bits();
+
+/// The PHASE block for turn-on counts that are 64 apart.
+const EVEN_PHASES: [u8; 20] = [
+    0, 16, 32, 48, 64, 80, 96, 112, 128, 144, 160, 176, 192, 208, 224, 240, 0, 0, 0, 0,
+];
+
+fn check_leader<E>(part: Part, address: Address) -> Result<(), Error<E>> {
+    let target = Target::Chip(address.get());
+    match part {
+        Part::Tps92667 => Err(refused(target, OutCtrl::ADDRESS, Refusal::NoOscillator)),
+        _ => Ok(()),
+    }
+}
+
+blocking_and_async!(
+    impl<P: Port, V: Variant> Driver<'_, Bus<P>, V> {
+        /// Starts this chip and writes to no other, so it also brings back one that has reset.
+        /// To start several together, use [`AllChips::start`].
+        ///
+        /// It leaves the chip out of fail-safe with every LED dark, the turn-on counts 64 apart,
+        /// the flags clear, and the watchdog and the measurements off. A TPS92667 needs its
+        /// leader started first.
+        ///
+        /// # Errors
+        /// If a TPS92667 is to lead, the chip is another part or ignores writes, or the bus fails.
+        /// Call it again after a failure or a dropped future.
+        pub async fn start(&mut self, config: &Config) -> Result<(), Error<P::Error>> {
+            let leads = config.is_led_by(self.address());
+            if leads {
+                check_leader(V::PART, self.address())?;
+            }
+            self.chip.join().await?;
+            self.identify().await?;
+            self.chip.configure_third(config.divider, leads).await?;
+            if leads {
+                self.chip.bus.wait(CLOCK_CHANGE).await;
+            }
+            self.chip.leave_fail_safe().await
+        }
+    }
+
+    impl<P: Port> AllChips<'_, Bus<P>> {
+        /// Starts `chips`, whichever parts of this generation they are, and leaves each as
+        /// [`Driver::start`] does, with their counters together.
+        ///
+        /// SYSCFG goes out by broadcast, so list every chip of this generation on the bus. Then
+        /// the leader sends its clock, the broadcast is repeated for the TPS92667s, and each chip
+        /// is set up. None leaves fail-safe before all are dark.
+        ///
+        /// # Errors
+        /// If the leader is not in `chips` or is a TPS92667, a chip is of another generation or
+        /// ignores writes, or the bus fails. Call it again after a failure or a dropped future.
+        pub async fn start(
+            &mut self,
+            chips: &[Address],
+            config: &Config,
+        ) -> Result<(), Error<P::Error>> {
+            let order = leader_last(chips, config.leader, OutCtrl::ADDRESS)?;
+            self.join(chips).await?;
+            if let Some(leader) = config.leader {
+                self.hand_clock_to(leader, chips).await?;
+                self.join(chips).await?;
+            }
+            for address in order.clone() {
+                let (mut chip, leads) = (self.chip(address), config.is_led_by(address));
+                chip.part_of(Generation::Third).await?;
+                chip.configure_third(config.divider, leads).await?;
+            }
+            self.sync().await?;
+            for address in order {
+                self.chip(address).leave_fail_safe().await?;
+            }
+            Ok(())
+        }
+
+        async fn hand_clock_to(
+            &mut self,
+            leader: Address,
+            chips: &[Address],
+        ) -> Result<(), Error<P::Error>> {
+            let part = self.chip(leader).part_of(Generation::Third).await?;
+            check_leader(part, leader)?;
+            // An earlier leader lets go first. A chip that is mute has no clock to send.
+            for &address in chips.iter().filter(|&&address| address != leader) {
+                let part = self.bus.probe(Generation::Third, address.get()).await?;
+                if let Some(Part::Tps92664 | Part::Tps92665) = part {
+                    let mut chip = self.chip(address);
+                    chip.set_bits(OutCtrl::ADDRESS, LEAD, 0).await?;
+                }
+            }
+            let mut chip = self.chip(leader);
+            chip.set_bits(OutCtrl::ADDRESS, SEND_CLOCK, SEND_CLOCK)
+                .await?;
+            self.bus.wait(CLOCK_CHANGE).await;
+            Ok(())
+        }
+    }
+
+    impl<P: Port> Chip<'_, Bus<P>> {
+        async fn configure_third(
+            &mut self,
+            tick: PwmTick,
+            leads: bool,
+        ) -> Result<(), Error<P::Error>> {
+            let settings = line_settings(&self.bus.config());
+            let timing = [settings, CmwTap::RESET.into_bits(), tick.into_bits()];
+            self.write_raw(Widths::ADDRESS, &[0; 20]).await?;
+            self.write_raw(Phases::ADDRESS, &EVEN_PHASES).await?;
+            self.write_raw(SysCfg::ADDRESS, &timing).await?;
+            let outputs = if leads { LEAD } else { 0 };
+            self.set_bits(OutCtrl::ADDRESS, LEAD | DRIVER_CHECK, outputs)
+                .await?;
+            self.confirm(SysCfg::ADDRESS, settings).await?;
+            self.clear_flags(Status::CLEAR).await
+        }
+
+        async fn leave_fail_safe(&mut self) -> Result<(), Error<P::Error>> {
+            self.set_bits(MtpCfg::ADDRESS, RUN, RUN).await
+        }
+    }
+);
