@@ -5,10 +5,11 @@
 #[path = "../tests/support/beams.rs"]
 mod beams;
 
+use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use beams::{KINDS, Leds, Motion, Table};
-use ti_lmm::schedule::Effort;
+use beams::{BUDGET, KINDS, Leds, Motion, Table};
+use ti_lmm::schedule::{Effort, Limit, Planner};
 
 const SEEDS: u64 = 8;
 
@@ -60,9 +61,36 @@ fn main() {
     for pixels in [48, 96, 480] {
         let table = Table::generate(Motion::Moving, pixels, Leds::Binned, 0);
         row(&table.name, |share| {
-            format!("{:.2}", fastest(|| share(&table)).as_secs_f64() * 1e3)
+            format!("{:.2}", fastest(5, || share(&table)).as_secs_f64() * 1e3)
         });
     }
+
+    println!("\nThe run-time path: scaling one pattern for fixed phases");
+    let [small, _, large] = [48, 96, 480].map(|pixels| {
+        let micros = micros_to_fit(pixels);
+        println!("{pixels:>4} pixels {micros:>8.1} µs");
+        micros
+    });
+    let n_log_n = |n: f64| n * n.ln();
+    println!(
+        "From 48 to 480 pixels the time grows {:.1} times; n log n grows {:.1} times",
+        large / small,
+        n_log_n(480.0) / n_log_n(48.0),
+    );
+}
+
+fn micros_to_fit(pixels: usize) -> f64 {
+    let table = Table::generate(Motion::Moving, pixels, Leds::Binned, 0);
+    let leds = table.leds();
+    let planner = Planner::new(&leds, &[BUDGET]).unwrap();
+    let phases = planner.spread();
+    let time = fastest(50, || {
+        for pattern in &table.patterns {
+            let plan = black_box(planner.fit(&phases, pattern, Limit::Scale));
+            assert!(plan.unwrap().outcome().is_scaled());
+        }
+    });
+    time.as_secs_f64() * 1e6 / table.patterns.len() as f64
 }
 
 fn heading(title: &str) {
@@ -75,10 +103,10 @@ fn row(name: &str, cell: impl Fn(fn(&Table) -> f64) -> String) {
     println!("{name:18}{}", cells.concat());
 }
 
-fn fastest<T>(work: impl Fn() -> T) -> Duration {
-    let times = (0..3).map(|_| {
+fn fastest<T>(runs: u32, work: impl Fn() -> T) -> Duration {
+    let times = (0..runs).map(|_| {
         let start = Instant::now();
-        std::hint::black_box(work());
+        black_box(work());
         start.elapsed()
     });
     times.min().unwrap_or_default()

@@ -101,12 +101,11 @@ impl Sweep {
         pixels: &mut impl Demands,
     ) -> Result<Outcome, OverBudget> {
         let mut steps = [0; N];
+        let steps = self.trim(&mut steps);
         let (dimming, mut peak) = least_dimming(limit, |dimming| {
             let mut highest = Millivolts::ZERO;
             for (source, &budget) in budgets.iter().enumerate() {
-                let peak = self
-                    .tally(source, budget, dimming, pixels, &mut steps)
-                    .peak();
+                let peak = self.tally(source, budget, dimming, pixels, steps).peak();
                 highest = highest.max(OverBudget::check(source as u8, budget, peak)?);
             }
             Ok(highest)
@@ -114,7 +113,7 @@ impl Sweep {
 
         for (source, &budget) in budgets.iter().enumerate() {
             let mut room = (dimming.floor == Width::DARK).then(|| {
-                self.tally(source, budget, dimming, pixels, &mut steps)
+                self.tally(source, budget, dimming, pixels, steps)
                     .into_levels()
             });
             let mut index = 0;

@@ -164,7 +164,7 @@ impl<'a, const N: usize> Planner<'a, N> {
     }
 
     /// `rule` takes the number of pixels on a source, and then each one's place among them.
-    fn place<F: Fn(usize) -> Phase>(&self, rule: impl Fn(usize) -> F) -> Phases<N> {
+    pub(super) fn place<F: Fn(usize) -> Phase>(&self, rule: impl Fn(usize) -> F) -> Phases<N> {
         let mut phases = PerPixel::new(self.leds.len());
         for (source, _) in self.sources() {
             let phase = rule(self.on(source).count());

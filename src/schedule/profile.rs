@@ -48,8 +48,15 @@ impl Profile {
         }
     }
 
-    pub(super) fn levels(&self) -> &[i32; COUNTS] {
-        &self.0
+    /// By how much `block` would raise the sum of the squares of the levels that are above 0.
+    #[inline]
+    pub(super) fn strain(&self, phase: Phase, block: Block) -> i64 {
+        let square = |level: i32| i64::from(level.max(0)).pow(2);
+        let start = usize::from(phase.get());
+        let levels = (start..start + block.span).map(|count| self.0[count % COUNTS]);
+        levels
+            .map(|level| square(level + block.rise) - square(level))
+            .sum()
     }
 
     pub(super) fn peak(&self) -> i32 {

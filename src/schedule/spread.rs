@@ -2,7 +2,10 @@
 
 use crate::units::{PERIOD, Phase};
 
-/// Evenly spaced slots, one for each pixel of a source, visited in golden-ratio order.
+/// The shorter part of a period that is cut in the golden ratio.
+const GOLDEN_STEP: Phase = Phase::of::<391>();
+
+/// Evenly spaced slots, one for each pixel of a source, visited with a constant stride.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Spread {
     slots: u32,
@@ -10,27 +13,21 @@ pub(crate) struct Spread {
 }
 
 impl Spread {
-    /// For a source with `pixels` pixels.
-    ///
-    /// The stride must visit every slot, and its ratio to their number should be as hard to
-    /// approximate by small fractions as the golden ratio is. Euclid's algorithm by subtraction
-    /// tests the first, and is the shorter the better the second holds.
+    /// The golden-ratio order, for a source with `pixels` pixels.
     pub(crate) const fn new(pixels: usize) -> Self {
+        Self::near(pixels, GOLDEN_STEP)
+    }
+
+    /// Of the strides that visit every slot, the one that puts neighbours nearest `step` apart.
+    pub(super) const fn near(pixels: usize, step: Phase) -> Self {
         let slots = pixels as u32;
-        let (mut stride, mut fewest) = (1, u32::MAX);
-        let mut candidate = slots / 2;
-        while candidate > slots / 4 {
-            let (mut a, mut b, mut steps) = (slots, candidate, 0);
-            while a != b && steps < fewest {
-                if a > b {
-                    a -= b;
-                } else {
-                    b -= a;
-                }
-                steps += 1;
-            }
-            if a == 1 && steps < fewest {
-                (stride, fewest) = (candidate, steps);
+        let wanted = slots * step.get() as u32;
+        let (mut stride, mut nearest) = (1, u32::MAX);
+        let mut candidate = slots;
+        while candidate > 0 {
+            let distance = wanted.abs_diff(candidate * PERIOD as u32);
+            if distance < nearest && are_coprime(slots, candidate) {
+                (stride, nearest) = (candidate, distance);
             }
             candidate -= 1;
         }
@@ -45,4 +42,11 @@ impl Spread {
             None => Phase::MIN,
         }
     }
+}
+
+const fn are_coprime(mut a: u32, mut b: u32) -> bool {
+    while let Some(rest) = a.checked_rem(b) {
+        (a, b) = (b, rest);
+    }
+    a == 1
 }

@@ -49,6 +49,14 @@ impl Sweep {
         self.starts[phase.get() as usize / 32 % WORDS] >> (phase.get() % 32) & 1 != 0
     }
 
+    /// The part of `steps` that a [`Tally`] needs: one entry for each turn-on count.
+    #[inline]
+    pub(super) fn trim<'a>(&self, steps: &'a mut [i32]) -> &'a mut [i32] {
+        let ([.., before], [.., starts]) = (&self.before, &self.starts);
+        let len = (usize::from(*before) + starts.count_ones() as usize).min(steps.len());
+        steps.get_mut(..len).unwrap_or_default()
+    }
+
     /// How many turn-on counts come before `count`, which wraps round the period.
     #[inline(always)]
     pub(super) const fn rank(&self, count: u32) -> usize {
@@ -67,7 +75,7 @@ impl Sweep {
         pixels: impl IntoIterator<Item = (ForwardVoltage, Pulse)>,
     ) -> Millivolts {
         let mut steps = [0; N];
-        let mut tally = Tally::new(self, budget, &mut steps);
+        let mut tally = Tally::new(self, budget, self.trim(&mut steps));
         for (vf, pulse) in pixels {
             tally.add(vf, pulse);
         }

@@ -2,8 +2,18 @@
 
 use super::limiter::Dimming;
 use super::profile::{Block, COUNTS, Profile};
-use super::{Error, Light, Limit, Phases, Planner, Scale};
-use crate::units::{Phase, Width};
+use super::spread::Spread;
+use super::{Budget, Error, Led, Light, Limit, Phases, Planner, Scale};
+use crate::units::{PERIOD, Phase, Width};
+
+/// The most patterns that the search looks at.
+const SAMPLES: usize = 32;
+/// How often each pixel is nudged in one round.
+const NUDGES: u32 = 20;
+/// The percent of effort that pays for one round.
+const ROUND: u32 = 20;
+/// A round aims at scales that are higher by one part in this many.
+const AMBITION: u16 = 32;
 
 /// How long [`Planner::tune`] searches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -11,10 +21,10 @@ use crate::units::{Phase, Width};
 pub struct Effort(u32);
 
 impl Effort {
-    /// A fraction of a second on a PC.
+    /// Some hundredths of a second on a PC, for 96 pixels.
     pub const DEFAULT: Self = Self(100);
 
-    /// The time is in proportion to `percent`, and 100 is the default. 0 searches nothing.
+    /// The time grows with `percent`, and 100 is the default. 0 searches nothing.
     #[must_use]
     pub const fn percent(percent: u32) -> Self {
         Self(percent)
@@ -28,7 +38,32 @@ impl Default for Effort {
 }
 
 impl<const N: usize> Planner<'_, N> {
-    /// Fixed phases that deliver more of these patterns than [`spread`](Self::spread) does.
+    /// Fixed phases that deliver the most light found for these patterns, and never less of it
+    /// in total than [`spread`](Self::spread) does.
+    ///
+    /// It tries other strides than the golden one, then nudges single phases away from the counts
+    /// where the string is fullest. Of more than 32 patterns, an evenly spaced sample guides the
+    /// search. The same input always gives the same phases.
+    ///
+    /// The search takes 128 KiB of stack beside its lists of pixels. Run it on a PC or in a build
+    /// script, and keep the phases in a `const`.
+    ///
+    /// ```
+    /// # use ti_lmm::schedule::{Budget, Effort, Led, Limit, Planner};
+    /// # use ti_lmm::units::{ForwardVoltage, Width};
+    /// # let leds = [Led::new(ForwardVoltage::of::<3200>()); 48];
+    /// # let budgets = [Budget::of::<55_000>()];
+    /// # let planner = Planner::new(&leds, &budgets)?;
+    /// let mut beams = [[Width::of::<200>(); 48]; 2];
+    /// beams[0][8..28].fill(Width::of::<900>());
+    /// beams[1][20..40].fill(Width::of::<900>());
+    ///
+    /// let phases = planner.tune(&beams, Effort::DEFAULT)?;
+    /// let tuned = planner.fit(&phases, &beams[0], Limit::Scale)?;
+    /// let spread = planner.fit(&planner.spread(), &beams[0], Limit::Scale)?;
+    /// assert!(tuned.light() > spread.light());
+    /// # Ok::<(), ti_lmm::schedule::Error>(())
+    /// ```
     ///
     /// # Errors
     /// If a pattern has the wrong length.
@@ -37,68 +72,150 @@ impl<const N: usize> Planner<'_, N> {
         patterns: &[impl AsRef<[Width]>],
         effort: Effort,
     ) -> Result<Phases<N>, Error> {
-        for pattern in patterns {
-            self.check_length(pattern.as_ref())?;
-        }
-        let light = |phases: &[Phase]| -> Light {
-            let plans = patterns
-                .iter()
-                .filter_map(|pattern| self.fit(phases, pattern.as_ref(), Limit::Scale).ok());
-            plans.map(|plan| plan.light()).sum()
-        };
+        let all = patterns.iter().map(AsRef::as_ref);
+        all.clone().try_for_each(|one| self.check_length(one))?;
+        let sample = all.clone().step_by(patterns.len().div_ceil(SAMPLES).max(1));
+
         let spread = self.spread();
-        let mut phases = spread.clone();
-        let mut profile = Profile::EMPTY;
-        for _ in 0..effort.0 / 20 {
+        let mut best = (self.light(&spread, sample.clone()), spread.clone());
+        let offer = |best: &mut (Light, Phases<N>), phases: &Phases<N>| {
+            let light = self.light(phases, sample.clone());
+            if light > best.0 {
+                *best = (light, phases.clone());
+            }
+        };
+
+        let mut last = spread.clone();
+        let strides = effort.0.min(PERIOD.into());
+        for step in (0..strides).filter_map(|n| (n * u32::from(PERIOD)).checked_div(strides)) {
+            let phases = self.place(|pixels| {
+                let spread = Spread::near(pixels, Phase::wrapping(step as u16));
+                move |index| spread.phase(index)
+            });
+            if phases != last {
+                offer(&mut best, &phases);
+                last = phases;
+            }
+        }
+
+        let mut dice = Dice(1);
+        let mut trials = [Trial::EMPTY; SAMPLES];
+        for _ in 0..effort.0 / ROUND {
+            let mut phases = best.1.clone();
+            let mut used = 0;
+            for (trial, pattern) in trials.iter_mut().zip(sample.clone()) {
+                let plan = self.fit(&phases, pattern, Limit::Scale);
+                let scale = plan.map_or(0, |plan| plan.outcome().scale().get());
+                trial.pattern = pattern;
+                trial.dimming = Dimming::to(Scale::new((scale + scale / AMBITION).min(PERIOD)));
+                used += 1;
+            }
+            let trials = trials.get_mut(..used).unwrap_or_default();
             for (source, budget) in self.sources() {
-                for (index, _) in self.on(source) {
-                    let mut costs = [0_i64; COUNTS];
-                    for pattern in patterns.iter().step_by(patterns.len().div_ceil(32).max(1)) {
-                        let pattern = pattern.as_ref();
-                        let asked: Light = self
-                            .with(source, pattern)
-                            .map(|(led, width)| Light::new(led.vf(), width))
-                            .sum();
-                        let scale = (self.bound(pattern)?.get() * 970)
-                            .checked_div(asked.get())
-                            .unwrap_or(1024)
-                            .min(1024);
-                        let dimming = Dimming::to(Scale::new(scale as u16));
-                        let mut own = 0;
-                        let blocks = self.on(source).filter_map(|(other, led)| {
-                            let span = budget
-                                .span(dimming.apply(*pattern.get(other)?, led.minimum()))
-                                as usize;
-                            if other == index {
-                                own = span;
-                                return None;
-                            }
-                            Some((
-                                *phases.get(other)?,
-                                Block {
-                                    rise: budget.rise(led.vf()) as i32,
-                                    span,
-                                },
-                            ))
-                        });
-                        profile.rebuild(0, blocks);
-                        let level = |count: usize| i64::from(profile.levels()[count % COUNTS]);
-                        let mut sum = 0;
-                        for (start, cost) in costs.iter_mut().enumerate() {
-                            *cost += sum;
-                            sum += level(start + own) - level(start);
+                self.nudge(source, budget, trials, &mut phases, &mut dice);
+            }
+            offer(&mut best, &phases);
+        }
+
+        let is_better = self.light(&best.1, all.clone()) > self.light(&spread, all);
+        Ok(if is_better { best.1 } else { spread })
+    }
+
+    fn light<'p>(&self, phases: &[Phase], patterns: impl Iterator<Item = &'p [Width]>) -> Light {
+        let plans = patterns.filter_map(|pattern| self.fit(phases, pattern, Limit::Scale).ok());
+        plans.map(|plan| plan.light()).sum()
+    }
+
+    /// One round for one source. A nudge stays if it lowers the strain on the budget. Early in the
+    /// round it may also raise it a little, which lets the search out of a local minimum.
+    fn nudge(
+        &self,
+        source: u8,
+        budget: Budget,
+        trials: &mut [Trial<'_>],
+        phases: &mut Phases<N>,
+        dice: &mut Dice,
+    ) {
+        let pixels = (self.on(source).count() as u32).max(1);
+        let rises: u32 = self.on(source).map(|(_, led)| budget.rise(led.vf())).sum();
+        let rise = rises / pixels;
+        // Strain starts half a pixel below the budget, so that near misses count too.
+        let easy = self.room(source, budget) as i32 - rise as i32 / 2;
+        let reach = (u32::from(PERIOD) / pixels).clamp(4, 64);
+
+        for trial in trials.iter_mut() {
+            let blocks = self.on(source).filter_map(|(index, led)| {
+                let block = block(budget, led, trial.dimming, trial.pattern.get(index))?;
+                Some((*phases.get(index)?, block))
+            });
+            trial.profile.rebuild(-easy, blocks);
+        }
+        for left in (0..NUDGES).rev() {
+            let tolerance = i64::from(rise).pow(2) * i64::from(left) / i64::from(NUDGES);
+            for (index, led) in self.on(source) {
+                let Some(&from) = phases.get(index) else {
+                    continue;
+                };
+                let counts = 1 + dice.below(reach) as u16;
+                let later = dice.below(2) == 0;
+                let to = Phase::wrapping(from.get() + if later { counts } else { PERIOD - counts });
+                // Moving a pulse takes a sliver off one of its ends and adds one to the other.
+                let slivers = |trial: &Trial<'_>| {
+                    let block = block(budget, led, trial.dimming, trial.pattern.get(index))?;
+                    let head = if later { from } else { to };
+                    let tail = Phase::wrapping(head.get() + block.span as u16);
+                    let rise = if later { block.rise } else { -block.rise };
+                    let span = counts.into();
+                    (block.span % COUNTS != 0)
+                        .then_some([(head, -rise), (tail, rise)])
+                        .map(|ends| ends.map(|(phase, rise)| (phase, Block { rise, span })))
+                };
+                let strains = trials.iter().filter_map(|trial| {
+                    let [a, b] = slivers(trial)?;
+                    Some(trial.profile.strain(a.0, a.1) + trial.profile.strain(b.0, b.1))
+                });
+                if strains.sum::<i64>() <= tolerance {
+                    for trial in trials.iter_mut() {
+                        for (phase, sliver) in slivers(trial).into_iter().flatten() {
+                            trial.profile.add(phase, sliver);
                         }
                     }
-                    if let Some((_, best)) = costs.iter().zip(0..).min() {
-                        phases.0.set(index, Phase::wrapping(best));
-                    }
+                    phases.0.set(index, to);
                 }
             }
         }
-        Ok(if light(&phases) > light(&spread) {
-            phases
-        } else {
-            spread
-        })
+    }
+}
+
+/// A pattern that is a little brighter than fits, and the voltage that it asks of one source.
+struct Trial<'a> {
+    pattern: &'a [Width],
+    dimming: Dimming,
+    profile: Profile,
+}
+
+impl Trial<'_> {
+    const EMPTY: Self = Self {
+        pattern: &[],
+        dimming: Dimming::UTMOST,
+        profile: Profile::EMPTY,
+    };
+}
+
+#[inline]
+fn block(budget: Budget, led: Led, dimming: Dimming, requested: Option<&Width>) -> Option<Block> {
+    Some(Block {
+        rise: budget.rise(led.vf()) as i32,
+        span: budget.span(dimming.apply(*requested?, led.minimum())) as usize,
+    })
+}
+
+/// A linear congruential sequence: the search needs variety, not quality.
+struct Dice(u32);
+
+impl Dice {
+    fn below(&mut self, limit: u32) -> u32 {
+        self.0 = self.0.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        ((self.0 >> 16) * limit) >> 16
     }
 }
