@@ -7,6 +7,9 @@ use crate::units::{ForwardVoltage, Millivolts, Phase, Pulse, Width};
 /// The least that a lit pixel is dimmed to while there is room.
 pub(super) const GLIMMER: Width = Width::of::<1>();
 
+/// How far from its first guess the search looks next, in 1024ths of the scale.
+const FIRST_STEP: u16 = 32;
+
 /// What one pixel asks of its source.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Demand {
@@ -60,7 +63,10 @@ impl Dimming {
     }
 }
 
-/// Finds the least dimming that passes `check`, in at most 13 calls, with the peak that it gave.
+/// Finds the least dimming that passes `check`, with the peak that it gave.
+///
+/// The peak at full scale gives a first guess. Steps that double from there enclose the answer,
+/// and halving finds it: 8 calls if the guess is within [`FIRST_STEP`], and 17 at most.
 #[inline]
 pub(super) fn least_dimming(
     limit: Limit,
@@ -70,14 +76,23 @@ pub(super) fn least_dimming(
     // Scales below `low` fit, and those from `high` up do not.
     let (mut low, mut high) = (0, Scale::FULL.get() + 1);
     let mut scale = Scale::FULL.get();
+    let mut step = FIRST_STEP;
     while low < high {
         let dimming = Dimming::to(Scale::new(scale));
         match check(dimming) {
             Ok(peak) => (low, best) = (scale + 1, Some((dimming, peak))),
             Err(over) if limit == Limit::Refuse => return Err(over),
+            Err(over) if scale == Scale::FULL.get() => {
+                let guess =
+                    (over.available().get() * u32::from(scale)).checked_div(over.peak().get());
+                (high, scale) = (scale, guess.unwrap_or(0) as u16);
+                continue;
+            }
             Err(_) => high = scale,
         }
-        scale = (low + high) / 2;
+        let middle = (low + high) / 2;
+        scale = middle.min(scale + step).max(scale.saturating_sub(step));
+        step = (2 * step).min(Scale::FULL.get());
     }
     match best {
         Some(best) => Ok(best),

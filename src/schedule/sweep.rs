@@ -7,62 +7,82 @@
 use super::Budget;
 use crate::units::{ForwardVoltage, Millivolts, PERIOD, Phase, Pulse, Width};
 
-const WORDS: usize = PERIOD as usize / 32;
+const BYTES: usize = PERIOD as usize / 8;
+
+/// How many bits are set in each value of seven bits. A Cortex-M has no instruction for that, and
+/// counting them would take a third of the run-time path.
+const ONES: [u8; 128] = {
+    let mut ones = [0; 128];
+    let mut bits = 0;
+    while bits < ones.len() {
+        ones[bits] = bits.count_ones() as u8;
+        bits += 1;
+    }
+    ones
+};
 
 /// An index of the turn-on counts in use. One serves all the sources of a lamp.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub(crate) struct Sweep {
     /// One bit for each count of the period.
-    starts: [u32; WORDS],
-    /// How many bits are set in the words before this one.
-    before: [u16; WORDS],
+    starts: [u8; BYTES],
+    /// How many bits are set in the bytes before this one.
+    before: [u16; BYTES],
 }
 
 impl Sweep {
     pub(crate) const EMPTY: Self = Self {
-        starts: [0; WORDS],
-        before: [0; WORDS],
+        starts: [0; BYTES],
+        before: [0; BYTES],
     };
 
     pub(crate) fn new(phases: impl IntoIterator<Item = Phase>) -> Self {
         let mut sweep = Self::EMPTY;
         for phase in phases {
-            sweep.insert(phase);
+            sweep.mark(phase);
         }
+        sweep.count();
         sweep
     }
 
     pub(crate) const fn insert(&mut self, phase: Phase) {
-        if self.contains(phase) {
-            return;
-        }
-        let mut word = phase.get() as usize / 32 % WORDS;
-        self.starts[word] |= 1 << (phase.get() % 32);
-        while word + 1 < WORDS {
-            word += 1;
-            self.before[word] += 1;
+        self.mark(phase);
+        self.count();
+    }
+
+    const fn mark(&mut self, phase: Phase) {
+        self.starts[phase.get() as usize / 8 % BYTES] |= 1 << (phase.get() % 8);
+    }
+
+    const fn count(&mut self) {
+        let mut byte = 1;
+        while byte < BYTES {
+            let starts = self.starts[byte - 1] as usize;
+            let ones = ONES[starts / 2] as u16 + starts as u16 % 2;
+            self.before[byte] = self.before[byte - 1] + ones;
+            byte += 1;
         }
     }
 
     const fn contains(&self, phase: Phase) -> bool {
-        self.starts[phase.get() as usize / 32 % WORDS] >> (phase.get() % 32) & 1 != 0
+        self.starts[phase.get() as usize / 8 % BYTES] >> (phase.get() % 8) & 1 != 0
     }
 
     /// The part of `steps` that a [`Tally`] needs: one entry for each turn-on count.
     #[inline]
     pub(super) fn trim<'a>(&self, steps: &'a mut [i32]) -> &'a mut [i32] {
-        let ([.., before], [.., starts]) = (&self.before, &self.starts);
-        let len = (usize::from(*before) + starts.count_ones() as usize).min(steps.len());
+        let counts = self.rank(Phase::MAX.get().into()) + usize::from(self.contains(Phase::MAX));
+        let len = counts.min(steps.len());
         steps.get_mut(..len).unwrap_or_default()
     }
 
     /// How many turn-on counts come before `count`, which wraps round the period.
     #[inline(always)]
     pub(super) const fn rank(&self, count: u32) -> usize {
-        let word = count as usize / 32 % WORDS;
-        let earlier = self.starts[word] & !(u32::MAX << (count % 32));
-        self.before[word] as usize + earlier.count_ones() as usize
+        let byte = count as usize / 8 % BYTES;
+        let earlier = self.starts[byte] as usize & !(usize::MAX << (count % 8));
+        self.before[byte] as usize + ONES[earlier % ONES.len()] as usize
     }
 
     /// The highest voltage that `pixels`, all the pixels of one source, are budgeted at.
