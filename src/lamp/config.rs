@@ -1,0 +1,98 @@
+//! How a lamp behaves.
+
+use crate::register::WatchdogTap;
+use crate::schedule::Limit;
+use crate::tps92662::registers::Addressing;
+use crate::units::{Hertz, Micros};
+
+/// The settings of a [`Lamp`](super::Lamp).
+///
+/// ```
+/// use ti_lmm::{lamp::Config, register::WatchdogTap, units::Hertz};
+///
+/// const CONFIG: Config = Config::new()
+///     .with_frequency(Hertz::new(1000))
+///     .with_watchdog(WatchdogTap::of::<5>());
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Config {
+    pub(super) frequency: Hertz,
+    pub(super) margin: Micros,
+    pub(super) limit: Limit,
+    pub(super) watchdog: Option<WatchdogTap>,
+    pub(super) sync_wire: bool,
+    pub(super) addressing: Addressing,
+}
+
+impl Config {
+    /// PWM at 488 Hz, patterns scaled to fit, a SYNC wire, and no watchdog.
+    #[must_use]
+    pub const fn new() -> Self {
+        Self {
+            frequency: Hertz::new(488),
+            margin: Micros::new(250),
+            limit: Limit::Scale,
+            watchdog: None,
+            sync_wire: true,
+            addressing: Addressing::UpTo8,
+        }
+    }
+
+    /// The PWM frequency of every chip. The nearest setting is taken; `Lamp::frequency` tells
+    /// which.
+    #[must_use]
+    pub const fn with_frequency(mut self, frequency: Hertz) -> Self {
+        self.frequency = frequency;
+        self
+    }
+
+    /// What to do with a pattern that does not fit.
+    #[must_use]
+    pub const fn with_limit(mut self, limit: Limit) -> Self {
+        self.limit = limit;
+        self
+    }
+
+    /// Runs each chip's communications watchdog, so that the pixels take their
+    /// [limp-home widths](super::Pixel::with_limp_home) if the firmware stops. The lamp feeds it
+    /// from `poll`, `show`, `wait` and `supervise`: call one at least twice in each timeout.
+    ///
+    /// A TPS92661 has only the timeout of tap 6. Its clock watchdog is run as well.
+    #[must_use]
+    pub const fn with_watchdog(mut self, tap: WatchdogTap) -> Self {
+        self.watchdog = Some(tap);
+        self
+    }
+
+    /// Whether the chips' SYNC pins are joined, as TI asks for time multiplexing.
+    ///
+    /// Without the wire they are lined up by a broadcast, which is safe only in the dark: the
+    /// whole lamp then blinks whenever one chip is restored. They must still share a clock.
+    #[must_use]
+    pub const fn with_sync_wire(mut self, joined: bool) -> Self {
+        self.sync_wire = joined;
+        self
+    }
+
+    /// How second-generation chips read their address pins. Addresses above 7 need this.
+    #[must_use]
+    pub const fn with_addressing(mut self, addressing: Addressing) -> Self {
+        self.addressing = addressing;
+        self
+    }
+
+    /// What is added to the two periods that a change takes to settle: 250 µs unless set. It must
+    /// cover one tick of the clock that `poll` is given, and the tolerance of the chips' clock.
+    #[must_use]
+    pub const fn with_margin(mut self, margin: Micros) -> Self {
+        self.margin = margin;
+        self
+    }
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self::new()
+    }
+}

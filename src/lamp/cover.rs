@@ -1,0 +1,128 @@
+//! The cheapest frames that carry some channels of a block of widths.
+//!
+//! A block is made of groups: a low byte for each channel, then one byte of their high bits. Every
+//! frame here ends with such a shared byte, so a value never travels in two halves.
+
+use core::ops::Range;
+
+use crate::frame::wire::Lengths;
+
+/// The most groups in a block.
+const GROUPS: usize = 4;
+/// The bytes of a frame beside its data. The TPS92661 has one fewer, but is then read back.
+const OVERHEAD: u8 = 5;
+
+/// The bytes of the block that each frame carries, in the order to send them.
+#[derive(Clone, Debug)]
+pub(super) struct Cover {
+    /// For each group, the length of the frame that ends with it, or 0.
+    lengths: [u8; GROUPS],
+    stride: u8,
+}
+
+impl Cover {
+    /// `changed` has a bit for each channel. The block has `len` bytes in groups of `group`
+    /// channels, and a frame may have any of `lengths`, which must include `len`.
+    pub(super) fn new(changed: u16, group: u8, len: u8, lengths: Lengths) -> Self {
+        let stride = group + 1;
+        // The cheapest way to carry the changes in the groups so far, for each number of groups.
+        let mut cheapest = [(0_u8, [0; GROUPS]); GROUPS + 1];
+        let mut best = (0, [0; GROUPS]);
+        for last in 0..GROUPS {
+            let end = (last as u8 + 1) * stride;
+            if end > len {
+                break;
+            }
+            let in_group =
+                |index: usize| changed >> (index as u8 * group % 16) & !(u16::MAX << (group % 16));
+            if in_group(last) != 0 {
+                best.0 = u8::MAX;
+            }
+            // The frame grows backwards: it begins at byte `place` of the group `first`.
+            let mut size = 0;
+            for first in (0..=last).rev() {
+                for place in (0..stride).rev() {
+                    size += 1;
+                    let missed = in_group(first) & !(u16::MAX << (place % 16)) != 0;
+                    if !lengths.contains(size.into()) || missed && first == last {
+                        continue;
+                    }
+                    let (before, mut frames) = cheapest[first + usize::from(missed)];
+                    let cost = before.saturating_add(OVERHEAD + size);
+                    if cost < best.0 {
+                        frames[last] = size;
+                        best = (cost, frames);
+                    }
+                }
+            }
+            cheapest[last + 1] = best;
+        }
+        Self {
+            lengths: best.1,
+            stride,
+        }
+    }
+
+    pub(super) fn frames(self) -> impl Iterator<Item = Range<u8>> {
+        (1..).zip(self.lengths).filter_map(move |(groups, len)| {
+            let end = groups * self.stride;
+            (len > 0).then(|| end - len..end)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use super::*;
+
+    /// The channels that `frame` carries whole.
+    fn carried(frame: &Range<u8>, group: u8) -> u16 {
+        let whole = |channel: &u8| {
+            let base = channel / group * (group + 1);
+            frame.contains(&(base + channel % group)) && frame.contains(&(base + group))
+        };
+        (0..16).filter(whole).map(|channel| 1 << channel).sum()
+    }
+
+    /// Against every choice of legal frames, wherever they begin and end.
+    fn is_cheapest(channels: u8, group: u8, legal: &[u8]) {
+        let len = channels / group * (group + 1);
+        let frames: Vec<_> = legal
+            .iter()
+            .filter(|&&size| size <= len)
+            .flat_map(|&size| (0..=len - size).map(move |start| start..start + size))
+            .map(|frame| (carried(&frame, group), frame.len() + 5))
+            .collect();
+        let mut least = std::vec![0; 1 << channels];
+        for changed in 1..least.len() {
+            let helpful = frames.iter().filter(|(set, _)| changed as u16 & set != 0);
+            let costs = helpful.map(|&(set, cost)| cost + least[changed & !usize::from(set)]);
+            least[changed] = costs.min().unwrap();
+        }
+        for (changed, &least) in least.iter().enumerate() {
+            let changed = changed as u16;
+            let cover = Cover::new(changed, group, len, Lengths::of(legal));
+            let (mut left, mut cost) = (changed, 0);
+            for frame in cover.frames() {
+                assert!(legal.contains(&(frame.len() as u8)) && frame.end <= len);
+                // It must not write the high bits of a change whose low byte is still to come.
+                let groups = frame.start / (group + 1)..frame.end / (group + 1);
+                left &= !carried(&frame, group);
+                assert!(
+                    (0..16).all(|bit| left >> bit & 1 == 0 || !groups.contains(&(bit / group)))
+                );
+                cost += frame.len() + 5;
+            }
+            assert_eq!((left, cost), (0, least), "channels {changed:#06x}");
+        }
+    }
+
+    #[test]
+    fn no_frames_are_cheaper_on_any_generation() {
+        is_cheapest(12, 4, &[1, 2, 5, 10, 15]);
+        is_cheapest(12, 3, &[1, 2, 3, 4, 12, 16, 32]);
+        is_cheapest(16, 4, &[1, 2, 3, 4, 5, 8, 12, 16, 20, 32]);
+    }
+}

@@ -1,0 +1,303 @@
+//! The wiring of a lamp, checked once.
+
+use super::family::{CHANNELS, limp_home_width};
+use super::{Chip, LayoutError, Pixel};
+use crate::Generation;
+use crate::schedule::spread::Spread;
+use crate::schedule::sweep::{Sweep, Tally};
+use crate::schedule::{Budget, MAX_PIXELS, OverBudget};
+use crate::units::{ForwardVoltage, Phase, Pulse, Width};
+
+/// In a [`Wiring`], a channel with no pixel.
+const UNUSED: u16 = u16::MAX;
+
+/// Makes a [`Layout`](crate::lamp::Layout) at compile time. A wrong one is a compile error, and
+/// the checks take no room in the firmware.
+///
+/// It takes the arguments of [`Layout::new`](crate::lamp::Layout::new), which must be constants.
+///
+/// ```compile_fail,E0080
+/// # use ti_lmm::{lamp::*, layout, schedule::Budget, units::*};
+/// const CHIPS: [Chip; 1] = [Chip::tps92664(Address::of::<0>())];
+/// const ONE_TOO_MANY: [Pixel; 17] = Pixel::in_order(&CHIPS, ForwardVoltage::of::<3200>());
+/// static LAYOUT: Layout<17, 1> = layout!(&CHIPS, &ONE_TOO_MANY, &[Budget::of::<55_000>()]);
+/// ```
+#[macro_export]
+macro_rules! layout {
+    ($chips:expr, $pixels:expr, $budgets:expr $(,)?) => {
+        const {
+            match $crate::lamp::Layout::new($chips, $pixels, const { $budgets }) {
+                Ok(layout) => layout,
+                Err(error) => panic!("{}", error.summary()),
+            }
+        }
+    };
+}
+
+/// The chips, pixels and current sources of a lamp, with room for `PIXELS` and `CHIPS`.
+///
+/// The first chip leads: it drives SYNC, and on the third generation it sends the clock too.
+/// Patterns follow the order of the pixels, which should be their order in the beam. Channels
+/// that no pixel names stay dark.
+///
+/// Firmware should use [`layout!`](crate::layout), which puts all of this in flash.
+#[derive(Clone, Debug)]
+pub struct Layout<'a, const PIXELS: usize, const CHIPS: usize> {
+    slots: [Slot; PIXELS],
+    wirings: [Wiring; CHIPS],
+    pixels: usize,
+    chips: usize,
+    budgets: &'a [Budget],
+    /// A bit for each chip that shares a source with another, and so must keep in step.
+    pub(super) sharing: u32,
+    /// The second and third generations are both there.
+    pub(super) mixed: bool,
+}
+
+/// What never changes about a pixel.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Slot {
+    pub vf: ForwardVoltage,
+    pub minimum: Width,
+    /// As wide as its chip can make it.
+    pub limp_home: Width,
+    pub first_phase: Phase,
+    pub source: u8,
+    /// A place in the list of chips.
+    pub chip: u8,
+}
+
+/// A chip, and the pixel on each of its channels.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Wiring {
+    pub chip: Chip,
+    pub pixels: [u16; CHANNELS],
+}
+
+impl<'a, const PIXELS: usize, const CHIPS: usize> Layout<'a, PIXELS, CHIPS> {
+    /// Checks the wiring. `budgets` has an entry for each current source.
+    ///
+    /// # Errors
+    /// If the chips cannot work together, a pixel has no channel or source of its own, or a
+    /// budget is too small for one pixel or for the limp-home widths.
+    pub const fn new(
+        chips: &[Chip],
+        pixels: &[Pixel],
+        budgets: &'a [Budget],
+    ) -> Result<Self, LayoutError> {
+        let [leader, ..] = *chips else {
+            return Err(LayoutError::NoChips);
+        };
+        if chips.len() > CHIPS || pixels.len() > PIXELS || pixels.len() > MAX_PIXELS {
+            return Err(LayoutError::TooLarge);
+        }
+        let blank = Slot {
+            vf: ForwardVoltage::MIN,
+            minimum: Width::DARK,
+            limp_home: Width::DARK,
+            first_phase: Phase::MIN,
+            source: 0,
+            chip: 0,
+        };
+        let unwired = Wiring {
+            chip: leader,
+            pixels: [UNUSED; CHANNELS],
+        };
+        let mut layout = Self {
+            slots: [blank; PIXELS],
+            wirings: [unwired; CHIPS],
+            pixels: 0,
+            chips: 0,
+            // No pixel can name a source past these.
+            budgets: prefix(budgets, u8::MAX as usize + 1),
+            sharing: 0,
+            mixed: false,
+        };
+        let mut rest = chips;
+        while let [chip, others @ ..] = rest {
+            if let Err(error) = layout.add_chip(*chip, leader) {
+                return Err(error);
+            }
+            rest = others;
+        }
+        let mut rest = pixels;
+        while let [pixel, others @ ..] = rest {
+            if let Err(error) = layout.add_pixel(*pixel) {
+                return Err(error);
+            }
+            rest = others;
+        }
+        let mut source = 0;
+        while source < layout.budgets.len() {
+            layout.place(source as u8, pixels);
+            if let Err(over) = layout.check_limp_home(source as u8, layout.budgets[source]) {
+                return Err(LayoutError::LimpHome(over));
+            }
+            source += 1;
+        }
+        Ok(layout)
+    }
+
+    const fn add_chip(&mut self, chip: Chip, leader: Chip) -> Result<(), LayoutError> {
+        if self.find(chip.address()).is_some() {
+            return Err(LayoutError::SharedAddress { chip });
+        }
+        match (leader.part().generation(), chip.part().generation()) {
+            (Generation::First, Generation::First) | (Generation::Second, Generation::Second) => {}
+            (Generation::First, _) | (_, Generation::First) => {
+                return Err(LayoutError::ForeignFrames { chip });
+            }
+            _ if !leader.has_oscillator() => return Err(LayoutError::NoClockSource),
+            (_, generation) => self.mixed |= matches!(generation, Generation::Second),
+        }
+        if self.chips < CHIPS {
+            self.wirings[self.chips].chip = chip;
+            self.chips += 1;
+        }
+        Ok(())
+    }
+
+    const fn add_pixel(&mut self, wanted: Pixel) -> Result<(), LayoutError> {
+        let (pixel, led) = (self.pixels, wanted.led());
+        let source = led.source() as usize;
+        if source >= self.budgets.len() {
+            return Err(LayoutError::NoBudget { pixel });
+        }
+        if led.vf().get() as u32 > self.budgets[source].available().get() {
+            return Err(LayoutError::VfAboveBudget { pixel });
+        }
+        let chip = match self.find(wanted.address().get()) {
+            Some(chip) if chip < CHIPS && pixel < PIXELS => chip,
+            _ => return Err(LayoutError::NoSuchChip { pixel }),
+        };
+        let wiring = &mut self.wirings[chip];
+        let part = wiring.chip.part();
+        if wanted.channel().get() > part.channels() {
+            return Err(LayoutError::NoSuchChannel { pixel });
+        }
+        let on_channel = &mut wiring.pixels[wanted.channel().index() % CHANNELS];
+        if *on_channel != UNUSED {
+            return Err(LayoutError::SharedChannel { pixel });
+        }
+        *on_channel = pixel as u16;
+        self.slots[pixel] = Slot {
+            vf: led.vf(),
+            minimum: led.minimum(),
+            limp_home: limp_home_width(part.generation(), wanted.limp_home),
+            first_phase: Phase::MIN,
+            source: led.source(),
+            chip: chip as u8,
+        };
+        self.pixels += 1;
+        Ok(())
+    }
+
+    const fn find(&self, address: u8) -> Option<usize> {
+        let mut index = 0;
+        while index < self.chips && index < CHIPS {
+            if self.wirings[index].chip.address() == address {
+                return Some(index);
+            }
+            index += 1;
+        }
+        None
+    }
+
+    /// Gives the pixels of one source their phases, and notes whether they span several chips.
+    const fn place(&mut self, source: u8, pixels: &[Pixel]) {
+        let (mut index, mut count, mut chips) = (0, 0, 0_u32);
+        while index < pixels.len() && index < PIXELS {
+            if self.slots[index].source == source {
+                count += 1;
+                chips |= chip_bit(self.slots[index].chip as usize);
+            }
+            index += 1;
+        }
+        if chips.count_ones() > 1 {
+            self.sharing |= chips;
+        }
+        let spread = Spread::new(count);
+        let (mut index, mut place) = (0, 0);
+        while index < pixels.len() && index < PIXELS {
+            if self.slots[index].source == source {
+                self.slots[index].first_phase = match pixels[index].phase {
+                    Some(phase) => phase,
+                    None => spread.phase(place),
+                };
+                place += 1;
+            }
+            index += 1;
+        }
+    }
+
+    const fn check_limp_home(&self, source: u8, budget: Budget) -> Result<(), OverBudget> {
+        let (sweep, mut steps) = (self.sweep(), [0; PIXELS]);
+        let mut tally = Tally::new(&sweep, budget, &mut steps);
+        let mut rest = self.slots();
+        while let [slot, others @ ..] = rest {
+            if slot.source == source {
+                tally.add(slot.vf, Pulse::new(slot.first_phase, slot.limp_home));
+            }
+            rest = others;
+        }
+        match OverBudget::check(source, budget, tally.peak()) {
+            Ok(_) => Ok(()),
+            Err(over) => Err(over),
+        }
+    }
+
+    /// The index of the phases that the lamp starts with.
+    pub(super) const fn sweep(&self) -> Sweep {
+        let (mut sweep, mut rest) = (Sweep::EMPTY, self.slots());
+        while let [slot, others @ ..] = rest {
+            sweep.insert(slot.first_phase);
+            rest = others;
+        }
+        sweep
+    }
+
+    /// The chips, the leader first.
+    pub fn chips(&self) -> impl ExactSizeIterator<Item = Chip> + Clone {
+        self.wirings().iter().map(|wiring| wiring.chip)
+    }
+
+    /// How many widths a pattern has.
+    #[must_use]
+    pub const fn pixel_count(&self) -> usize {
+        self.pixels
+    }
+
+    /// The budget of each source.
+    #[must_use]
+    pub const fn budgets(&self) -> &'a [Budget] {
+        self.budgets
+    }
+
+    pub(super) const fn slots(&self) -> &[Slot] {
+        prefix(&self.slots, self.pixels)
+    }
+
+    pub(super) const fn wirings(&self) -> &[Wiring] {
+        prefix(&self.wirings, self.chips)
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl<const PIXELS: usize, const CHIPS: usize> defmt::Format for Layout<'_, PIXELS, CHIPS> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        let (pixels, chips) = (self.pixels, self.chips);
+        defmt::write!(f, "{} pixels on {} chips, {}", pixels, chips, self.budgets);
+    }
+}
+
+/// A chip's bit in a set of chips. Their addresses differ, so there are at most 31.
+pub(super) const fn chip_bit(index: usize) -> u32 {
+    1 << (index % 32)
+}
+
+const fn prefix<T>(items: &[T], len: usize) -> &[T] {
+    match items.split_at_checked(len) {
+        Some((prefix, _)) => prefix,
+        None => items,
+    }
+}
