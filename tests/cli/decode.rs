@@ -80,6 +80,13 @@ fn a_framing_error_on_a_zero_is_a_break() {
 }
 
 #[test]
+fn a_title_is_shown_and_is_no_fault() {
+    let (status, events) = decode("", "Capture of lamp 7\n```\n87 80 07 1C 2A A5\n```\n");
+    assert_eq!(events, ["title \"Capture of lamp 7\"", STAGED]);
+    assert_eq!(status, 0);
+}
+
+#[test]
 fn a_radix_that_does_not_show_is_asked_for() {
     let export = "Time,Value\n0.1,87\n0.2,80\n";
     lmm_fed("decode", export).refused(1, &["line 2", "--radix"]);

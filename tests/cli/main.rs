@@ -2,8 +2,13 @@
 
 #![cfg(feature = "cli")]
 
+#[cfg(unix)]
+mod bench;
+mod bring_up;
 mod decode;
 mod formats;
 mod plan;
 mod run;
+#[cfg(unix)]
+mod serial;
 mod table;

@@ -141,7 +141,7 @@ pub fn first_register(map: Map, text: &str, len: usize) -> Result<u8> {
             .take(4)
             .collect();
         let hint = match like[..] {
-            [] => "give a name that `lmm dump` lists, or an address from 0x00 to 0xFF".into(),
+            [] => "give TI's name for it, or an address from 0x00 to 0xFF".into(),
             _ => format!("try {}", joined(like, ", ")),
         };
         usage!("this chip has no register {}; {hint}", quoted(text));

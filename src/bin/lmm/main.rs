@@ -5,10 +5,13 @@ mod args;
 mod decode;
 mod describe;
 mod input;
+mod inspect;
 mod link;
+mod mtp;
 mod number;
 mod output;
 mod plan;
+mod status;
 mod table;
 
 use std::io;
@@ -35,10 +38,18 @@ Each command's --help has more. Exit status: 0 done, 1 the job failed, 2 wrong u
 enum Command {
     /// Place and limit the pulses of a design, as TI's worksheet does
     Plan(plan::Args),
+    /// List the chips on a bus
+    Scan(inspect::ScanArgs),
+    /// Show the flags and faults of the chips
+    Status(status::Args),
+    /// Show every register of a chip, with its fields
+    Dump(inspect::DumpArgs),
     /// Print registers as hex bytes
     Read(access::ReadArgs),
     /// Write bytes to registers
     Write(access::WriteArgs),
+    /// Show, compare or burn the EEPROM of a TPS92664
+    Mtp(mtp::Args),
     /// Turn captured bytes into transactions, and check their CRCs
     Decode(decode::Args),
 }
@@ -46,6 +57,10 @@ enum Command {
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Plan(args) => plan::run(&args),
+        Command::Scan(args) => inspect::scan(&args),
+        Command::Status(args) => status::run(&args),
+        Command::Dump(args) => inspect::dump(&args),
+        Command::Mtp(args) => mtp::run(&args),
         Command::Read(args) => access::read(&args),
         Command::Write(args) => access::write(&args),
         Command::Decode(args) => decode::run(&args),

@@ -23,6 +23,8 @@ pub struct Capture<'a> {
     /// What the line is, once its start has been handed on.
     rest: Option<Rest>,
     after_return: bool,
+    /// Until there are bytes, words are a title and no fault.
+    has_bytes: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -41,6 +43,7 @@ impl<'a> Capture<'a> {
             held: Vec::new(),
             rest: None,
             after_return: false,
+            has_bytes: false,
         }
     }
 
@@ -104,7 +107,7 @@ impl<'a> Capture<'a> {
     fn start_line(&mut self, whole: &str) -> Result<()> {
         let text =
             whole.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{1A}'));
-        if text.is_empty() || text.starts_with("sep=") {
+        if text.is_empty() || text.starts_with("sep=") || text.starts_with("```") {
             return Ok(());
         }
         if let Some(comment) = text.strip_prefix('#') {
@@ -138,6 +141,11 @@ impl<'a> Capture<'a> {
             }
             _ => {
                 let (direction, bytes) = split_label(&text);
+                if !self.has_bytes && direction == Direction::Unknown && is_prose(bytes) {
+                    let title = format!("title {}", quoted(whole.trim()));
+                    return self.framer.report().event(self.line, &title);
+                }
+                self.has_bytes = true;
                 self.hex(bytes, direction)
             }
         }
@@ -204,6 +212,15 @@ fn split_label(text: &str) -> (Direction, &str) {
         Some(end) => (Direction::Unknown, &text[end + 1..]),
         None => (Direction::Unknown, text),
     }
+}
+
+/// Whether fewer than half of the words before any comment are hex.
+fn is_prose(text: &str) -> bool {
+    let code = text.split(['#', '/']).next().unwrap_or(text);
+    let words = || code.split(is_separator).filter(|word| !word.is_empty());
+    let is_hex =
+        |word: &&str| word.contains("0x") || word.contains("\\x") || hex_word(word).is_some();
+    words().filter(is_hex).count() * 2 < words().count()
 }
 
 fn is_separator(c: char) -> bool {

@@ -54,6 +54,10 @@ impl BusArgs {
         self.chip.part
     }
 
+    pub fn baud(&self) -> Baud {
+        self.baud
+    }
+
     /// The registers of the chip at `device`.
     pub fn endpoint(&self, device: u8) -> Result<Endpoint> {
         let part = self.part();
