@@ -9,22 +9,6 @@ pub struct Latch<R, const CHIPS: usize> {
     pub in_doubt: bool,
 }
 
-/// One buffer for the whole chain, so that a packet is one SPI transfer.
-pub struct Packet<const BYTES: usize, const CHIPS: usize>(pub [[u8; BYTES]; CHIPS]);
-
-impl<const BYTES: usize, const CHIPS: usize> Packet<BYTES, CHIPS> {
-    pub fn new(mut nearest_first: [[u8; BYTES]; CHIPS]) -> Self {
-        nearest_first.reverse();
-        Self(nearest_first)
-    }
-}
-
-impl<const BYTES: usize, const CHIPS: usize> AsRef<[u8]> for Packet<BYTES, CHIPS> {
-    fn as_ref(&self) -> &[u8] {
-        self.0.as_flattened()
-    }
-}
-
 /// Each chip's share of a chain's packet, nearest chip first. `None` if the length is wrong.
 pub fn split<const BYTES: usize, const CHIPS: usize>(
     packet: &[u8],

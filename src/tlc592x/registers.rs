@@ -1,6 +1,6 @@
 //! The two latches of a chip, and their packets. No I/O, and nothing here can panic.
 
-use crate::daisy::{Latch, Packet};
+use crate::daisy::Latch;
 
 ranged!(
     /// One of a chip's outputs. TI's pins count from 0 on these parts: OUT0 to OUT15.
@@ -216,5 +216,21 @@ impl Sealed for DotCorrection {
 
     fn latch<const CHIPS: usize>(latches: &mut Latches<CHIPS>) -> &mut Latch<Self, CHIPS> {
         &mut latches.dot_correction
+    }
+}
+
+/// One buffer for the whole chain, so that a packet is one SPI transfer.
+struct Packet<const BYTES: usize, const CHIPS: usize>([[u8; BYTES]; CHIPS]);
+
+impl<const BYTES: usize, const CHIPS: usize> Packet<BYTES, CHIPS> {
+    fn new(mut nearest_first: [[u8; BYTES]; CHIPS]) -> Self {
+        nearest_first.reverse();
+        Self(nearest_first)
+    }
+}
+
+impl<const BYTES: usize, const CHIPS: usize> AsRef<[u8]> for Packet<BYTES, CHIPS> {
+    fn as_ref(&self) -> &[u8] {
+        self.0.as_flattened()
     }
 }
