@@ -2,7 +2,7 @@
 
 use super::registers::{AdcCh, FlagAdc, FlagStatus};
 use super::variant::{Tps929160, Variant};
-use super::{Chip, Error, Output};
+use super::{Driver, Error, Output};
 use crate::register::Bits;
 use crate::units::{Microamps, Micros, Millicelsius, Millivolts};
 
@@ -60,7 +60,7 @@ impl<V: Variant> VoltageInput<V> {
 }
 
 blocking_and_async!(
-    impl<P: Port, V: Variant> Chip<'_, Bus<P>, V> {
+    impl<P: Port, V: Variant> Driver<'_, Bus<P>, V> {
         /// Measures a voltage.
         ///
         /// # Errors
@@ -80,7 +80,7 @@ blocking_and_async!(
         ///
         /// # Errors
         /// As for [`read_adc`](Self::read_adc).
-        pub async fn temperature(&mut self) -> Result<Millicelsius, Error<P::Error>> {
+        pub async fn die_temperature(&mut self) -> Result<Millicelsius, Error<P::Error>> {
             let code = self.read_adc(Bits::of::<TEMPERATURE>()).await?;
             Ok(Millicelsius::new(2688 * i32::from(code) - 270_312))
         }

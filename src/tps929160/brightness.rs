@@ -2,13 +2,14 @@
 
 use super::registers::{Dim, IOUT, OutEn, PWML, PWMM, PwmShare};
 use super::variant::Variant;
-use super::{Chip, CurrentStep, Dimming, Duty, Error, Output, OutputSet, PwmFrequency};
+use super::{CurrentStep, Dimming, Driver, Duty, Error, Output, OutputSet, PwmFrequency};
 use crate::register::Bits;
+use crate::units::Hertz;
 
 const MOST_OUTPUTS: usize = 24;
 
 blocking_and_async!(
-    impl<P: Port, V: Variant, A> Chip<'_, Bus<P>, V, A> {
+    impl<P: Port, V: Variant, A> Driver<'_, Bus<P>, V, A> {
         /// Sets one output's duty. The low nibble goes first and the high byte latches both, so the
         /// output never shows half of each value.
         ///
@@ -126,7 +127,7 @@ blocking_and_async!(
         }
     }
 
-    impl<P: Port, V: Variant> Chip<'_, Bus<P>, V> {
+    impl<P: Port, V: Variant> Driver<'_, Bus<P>, V> {
         /// Changes how the duty registers become light.
         ///
         /// # Errors
@@ -135,15 +136,17 @@ blocking_and_async!(
             self.modify(|dim: Dim| dim.with_dimming(dimming)).await
         }
 
-        /// Changes the PWM frequency.
+        /// Sets the PWM frequency nearest to `frequency`, and returns the true one.
         ///
         /// # Errors
         /// If a frame fails after its retries.
-        pub async fn set_frequency(
+        pub async fn set_pwm_frequency(
             &mut self,
-            frequency: PwmFrequency,
-        ) -> Result<(), Error<P::Error>> {
-            self.modify(|dim: Dim| dim.with_pwmfreq(frequency)).await
+            frequency: Hertz,
+        ) -> Result<PwmFrequency, Error<P::Error>> {
+            let nearest = PwmFrequency::nearest(frequency);
+            self.modify(|dim: Dim| dim.with_pwmfreq(nearest)).await?;
+            Ok(nearest)
         }
 
         /// Turns phase shift on or off. [`SupplyCurrent`](super::SupplyCurrent) says what it saves.

@@ -5,19 +5,20 @@ use super::{
     BlankTime, CurrentRange, CurrentStep, Dimming, FullScale, LowSupplyThreshold, OutputSet,
     PwmFrequency, SingleLedThreshold,
 };
+use crate::units::{Hertz, Micros};
 
-/// The settings that [`Chip::start`](super::Chip::start) gives the part `V`.
+/// The settings that [`Driver::start`](super::Driver::start) gives the part `V`.
 ///
 /// What is not set here comes from the chip's EEPROM. From the factory that is 200 Hz, a blank
 /// time of 100 µs, a low-supply threshold of 4 V, and no search for single shorted LEDs.
 ///
 /// ```
-/// use ti_lmm::tps929160::{Config, CurrentRange, CurrentStep, FullScale, PwmFrequency};
+/// use ti_lmm::tps929160::{Config, CurrentRange, CurrentStep, FullScale};
 /// use ti_lmm::units::{Hertz, Ohms};
 ///
 /// const TAIL: Config = match FullScale::new(Ohms::new(12_700), CurrentRange::X512) {
 ///     Ok(scale) => Config::new(scale, CurrentStep::MAX)
-///         .with_frequency(PwmFrequency::nearest(Hertz::new(2000)))
+///         .with_pwm_frequency(Hertz::new(2000))
 ///         .with_phase_shift(true),
 ///     Err(_) => panic!("the resistor asks for too much current"),
 /// };
@@ -74,17 +75,18 @@ impl<V: Variant> Config<V> {
         self
     }
 
-    /// The PWM frequency.
+    /// The PWM frequency [nearest](PwmFrequency::nearest) to `frequency`.
     #[must_use]
-    pub const fn with_frequency(mut self, frequency: PwmFrequency) -> Self {
-        self.frequency = Some(frequency);
+    pub const fn with_pwm_frequency(mut self, frequency: Hertz) -> Self {
+        self.frequency = Some(PwmFrequency::nearest(frequency));
         self
     }
 
-    /// The wait from turning an output on to checking it.
+    /// The wait from turning an output on to checking it: the one [nearest](BlankTime::nearest) to
+    /// `time`.
     #[must_use]
-    pub const fn with_blank_time(mut self, time: BlankTime) -> Self {
-        self.blank_time = Some(time);
+    pub const fn with_blank_time(mut self, time: Micros) -> Self {
+        self.blank_time = Some(BlankTime::nearest(time));
         self
     }
 

@@ -4,7 +4,7 @@ use core::fmt;
 
 use super::registers::{Clr, FlagErr, FlagOpen, FlagShort, FlagSls, FlagStatus, FlexWire0, Force};
 use super::variant::{Tps929160, Variant};
-use super::{Chip, Error, OutputSet, Watchdog};
+use super::{Driver, Error, OutputSet, Watchdog};
 
 /// A chip's state, and the faults that it has latched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,7 +15,7 @@ pub struct Status {
 }
 
 impl Status {
-    /// The faults. [`Chip::faults`] says which LEDs are behind [`FlagErr::out`].
+    /// The faults. [`Driver::faults`] says which LEDs are behind [`FlagErr::out`].
     #[must_use]
     pub const fn errors(self) -> FlagErr {
         self.errors
@@ -29,7 +29,7 @@ impl Status {
 
     /// Whether the chip has been reset since it was started, and so is dark and locked.
     #[must_use]
-    pub const fn was_reset(self) -> bool {
+    pub const fn has_reset(self) -> bool {
         self.flags.por()
     }
 
@@ -39,10 +39,10 @@ impl Status {
         self.flags.fs()
     }
 
-    /// Whether the chip has lost its settings in either way. [`Chip::start`] mends both.
+    /// Whether the chip has lost its settings in either way. [`Driver::start`] mends both.
     #[must_use]
     pub const fn needs_start(self) -> bool {
-        self.was_reset() || self.in_fail_safe()
+        self.has_reset() || self.in_fail_safe()
     }
 }
 
@@ -76,10 +76,16 @@ impl<V: Variant> Faults<V> {
         self.single_led
     }
 
+    /// The outputs with a fault of any kind.
+    #[must_use]
+    pub const fn outputs(self) -> OutputSet<V> {
+        OutputSet::from_bits(self.open.bits() | self.shorted.bits() | self.single_led.bits())
+    }
+
     /// Whether no output has a fault.
     #[must_use]
     pub const fn is_empty(self) -> bool {
-        self.open.is_empty() && self.shorted.is_empty() && self.single_led.is_empty()
+        self.outputs().is_empty()
     }
 }
 
@@ -98,7 +104,7 @@ impl<V: Variant> fmt::Display for Faults<V> {
 }
 
 blocking_and_async!(
-    impl<P: Port, V: Variant> Chip<'_, Bus<P>, V> {
+    impl<P: Port, V: Variant> Driver<'_, Bus<P>, V> {
         /// Reads the chip's flags. It clears none of them.
         ///
         /// # Errors
@@ -134,7 +140,7 @@ blocking_and_async!(
         }
     }
 
-    impl<P: Port, V: Variant, A> Chip<'_, Bus<P>, V, A> {
+    impl<P: Port, V: Variant, A> Driver<'_, Bus<P>, V, A> {
         /// Clears the flags of faults. One whose cause remains comes back.
         ///
         /// # Errors
@@ -144,7 +150,7 @@ blocking_and_async!(
         }
 
         /// Restarts the watchdog with a frame that changes nothing. Any other frame to this chip
-        /// does as well. One [`Broadcast`](super::Broadcast) feeds a whole bus.
+        /// does as well. On [`AllChips`](super::AllChips), one frame feeds a whole bus.
         ///
         /// # Errors
         /// If the frame fails after its retries.

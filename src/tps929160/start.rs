@@ -6,12 +6,12 @@ use super::registers::{
     Clr, ClrReg, Diag, DiagEn, Dim, IOUT, Lock, PWML, PWMM, Reference, SlsDac0, SlsThSel,
 };
 use super::variant::Variant;
-use super::{Chip, Config, Error, OutputSet};
+use super::{Config, Driver, Error, OutputSet};
 
 const LOWEST_BAUD: u32 = 10_000;
 
 blocking_and_async!(
-    impl<P: Port, V: Variant> Chip<'_, Bus<P>, V> {
+    impl<P: Port, V: Variant> Driver<'_, Bus<P>, V> {
         /// Unlocks the chip, gives it `config`, and enables its outputs last, at a duty of 0.
         ///
         /// It works from any state, and is also the way back from a reset or from fail-safe: see
@@ -31,7 +31,7 @@ blocking_and_async!(
             self.configure(config).await?;
 
             let status = self.status().await?;
-            if status.was_reset() {
+            if status.has_reset() {
                 return Err(Error::Reset(self.address));
             } else if status.in_fail_safe() {
                 return Err(Error::FailSafe(self.address));

@@ -4,7 +4,7 @@ use core::marker::PhantomData;
 use core::ops::RangeInclusive;
 
 use super::registers::{CTRLGATE, FlagErr, Force, Nstb};
-use super::variant::{Tps929160, Variant};
+use super::variant::Variant;
 use super::{Address, Error};
 use crate::bus::{self, Cause, Destination, Endpoint, Request, Target};
 use crate::frame::flexwire::{WIRE, WIRE_WITH_SHORT_CRC};
@@ -24,35 +24,41 @@ const REGISTERS: usize = 256;
 /// It borrows the bus and remembers no settings, so make one whenever you need it.
 #[derive(Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Chip<'a, B, V = Tps929160, A = Address> {
-    pub(super) bus: &'a mut B,
+pub struct Driver<'bus, B, V, A = Address> {
+    pub(super) bus: &'bus mut B,
     pub(super) address: A,
     to: Destination,
     last_status: Option<FlagErr>,
     part: PhantomData<V>,
 }
 
-/// The address of a [`Broadcast`].
+/// What [`AllChips`] has in place of an address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
-pub struct AllChips;
+pub struct Broadcast;
 
-/// Every chip on a bus, from [`Chip::broadcast`]. It has the methods of [`Chip`] that only write.
+/// Every chip on a bus, from [`Driver::broadcast`]. It has the methods of [`Driver`] that only write.
 /// Nothing answers, so nothing shows that a write has arrived, and reading does not compile:
 ///
 /// ```compile_fail,E0599
-/// # use ti_lmm::{bus::Bus, port::Port, tps929160::{Chip, variant::Tps929160}};
+/// # use ti_lmm::{bus::Bus, port::Port, tps929160::Tps929160};
 /// fn ask_all(bus: &mut Bus<impl Port>) {
-///     Chip::broadcast(bus, Tps929160).status();
+///     Tps929160::broadcast(bus).status();
 /// }
 /// ```
-pub type Broadcast<'a, B, V = Tps929160> = Chip<'a, B, V, AllChips>;
+pub type AllChips<'bus, B, V> = Driver<'bus, B, V, Broadcast>;
 
-impl<'a, B, V: Variant> Chip<'a, B, V> {
+impl<'bus, B, V: Variant> Driver<'bus, B, V> {
     /// The chip at `address`. Nothing is sent. No register tells the two parts apart.
-    pub const fn new(bus: &'a mut B, _part: V, address: Address) -> Self {
+    pub const fn new(bus: &'bus mut B, address: Address) -> Self {
         Self::at(bus, address, Target::Chip(address.get()))
+    }
+
+    /// Every chip on the bus. They should all be this part, since the two number their outputs
+    /// differently. Nothing is sent.
+    pub const fn broadcast(bus: &'bus mut B) -> AllChips<'bus, B, V> {
+        Driver::at(bus, Broadcast, Target::All)
     }
 
     /// Compares only bits 6:0 of each reply's CRC, as TI's example code does without saying why.
@@ -77,16 +83,8 @@ impl<'a, B, V: Variant> Chip<'a, B, V> {
     }
 }
 
-impl<'a, B, V: Variant> Broadcast<'a, B, V> {
-    /// Every chip on the bus. They should all be this part, since the two number their outputs
-    /// differently. Nothing is sent.
-    pub const fn broadcast(bus: &'a mut B, _part: V) -> Self {
-        Self::at(bus, AllChips, Target::All)
-    }
-}
-
-impl<'a, B, V, A> Chip<'a, B, V, A> {
-    const fn at(bus: &'a mut B, address: A, target: Target) -> Self {
+impl<'bus, B, V, A> Driver<'bus, B, V, A> {
+    const fn at(bus: &'bus mut B, address: A, target: Target) -> Self {
         Self {
             bus,
             address,
@@ -98,7 +96,7 @@ impl<'a, B, V, A> Chip<'a, B, V, A> {
 }
 
 blocking_and_async!(
-    impl<P: Port, V: Variant, A> Chip<'_, Bus<P>, V, A> {
+    impl<P: Port, V: Variant, A> Driver<'_, Bus<P>, V, A> {
         /// Writes a register. One that is behind the gate gets the key first.
         ///
         /// A register that is [locked](super::registers::Lock) ignores this, perhaps silently.
@@ -192,7 +190,7 @@ blocking_and_async!(
         }
     }
 
-    impl<P: Port, V: Variant> Chip<'_, Bus<P>, V> {
+    impl<P: Port, V: Variant> Driver<'_, Bus<P>, V> {
         /// Reads a register.
         ///
         /// # Errors

@@ -1,0 +1,70 @@
+//! The TPS929160 and TPS929240: literal bytes against a mock, and behaviour against the simulator.
+
+#![cfg(feature = "tps929160")]
+
+/// Runs each test with a blocking `connect(&board)`, and with an async one.
+#[cfg(feature = "sim")]
+macro_rules! both {
+    ($(async fn $name:ident() $body:block)*) => {
+        mod blocking {
+            use super::*;
+            use ti_lmm::{bus::Bus, sim::SimPort};
+            fn connect(board: &ti_lmm::sim::Board) -> Bus<SimPort> { board.bus() }
+            $(#[maybe_async::must_be_sync] #[test] async fn $name() $body)*
+        }
+        #[cfg(feature = "async")]
+        mod asynch {
+            use super::*;
+            use ti_lmm::{bus::AsyncBus, sim::AsyncSimPort};
+            fn connect(board: &ti_lmm::sim::Board) -> AsyncBus<AsyncSimPort> { board.async_bus() }
+            $(#[test] fn $name() { embassy_futures::block_on(async $body) })*
+        }
+    };
+}
+
+mod frames;
+mod script;
+mod values;
+mod wire;
+
+#[cfg(feature = "sim")]
+mod bench;
+#[cfg(all(feature = "sim", feature = "async"))]
+mod dropped;
+#[cfg(feature = "sim")]
+mod health;
+#[cfg(feature = "sim")]
+mod light;
+#[cfg(feature = "sim")]
+mod noise;
+#[cfg(feature = "sim")]
+mod simulator;
+
+use ti_lmm::tps929160::{Address, Config, CurrentRange, CurrentStep, FullScale, variant::Variant};
+use ti_lmm::units::Ohms;
+
+const ZERO: Address = Address::of::<0>();
+
+/// The simulated board's 12.7 kΩ.
+fn scale() -> FullScale {
+    FullScale::new(Ohms::new(12_700), CurrentRange::X512).unwrap()
+}
+
+/// Half of full scale: 24.894 mA.
+fn config<V: Variant>() -> Config<V> {
+    Config::new(scale(), CurrentStep::of::<31>())
+}
+
+/// `bytes` and their CRC, by a third method: shifted right, then mirrored.
+fn sealed(bytes: &[u8]) -> Vec<u8> {
+    let shift = |crc: u8, _| (crc >> 1) ^ if crc & 1 == 1 { 0x8C } else { 0 };
+    let crc = bytes
+        .iter()
+        .fold(0xFF, |crc, b| (0..8).fold(crc ^ b, shift));
+    [bytes, &[crc.reverse_bits()]].concat()
+}
+
+/// SYNC, then `bytes` and their CRC.
+fn command(bytes: &[u8]) -> Vec<u8> {
+    [vec![0x55], sealed(bytes)].concat()
+}
