@@ -9,11 +9,11 @@ use crate::units::{PERIOD, Phase, Width};
 /// The most patterns that the search looks at.
 const SAMPLES: usize = 32;
 /// How often each pixel is nudged in one round.
-const NUDGES: u32 = 20;
+const NUDGES: u32 = 10;
 /// The percent of effort that pays for one round.
-const ROUND: u32 = 20;
+const ROUND: u32 = 10;
 /// A round aims at scales that are higher by one part in this many.
-const AMBITION: u16 = 32;
+const AMBITION: u16 = 128;
 
 /// How long [`Planner::tune`] searches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -21,7 +21,7 @@ const AMBITION: u16 = 32;
 pub struct Effort(u32);
 
 impl Effort {
-    /// Some hundredths of a second on a PC, for 96 pixels.
+    /// A few hundredths of a second on a PC for 96 pixels. More gains little.
     pub const DEFAULT: Self = Self(100);
 
     /// The time grows with `percent`, and 100 is the default. 0 searches nothing.
@@ -106,8 +106,9 @@ impl<const N: usize> Planner<'_, N> {
             for (trial, pattern) in trials.iter_mut().zip(sample.clone()) {
                 let plan = self.fit(&phases, pattern, Limit::Scale);
                 let scale = plan.map_or(0, |plan| plan.outcome().scale().get());
+                let aim = scale + scale.div_ceil(AMBITION);
                 trial.pattern = pattern;
-                trial.dimming = Dimming::to(Scale::new((scale + scale / AMBITION).min(PERIOD)));
+                trial.dimming = Dimming::to(Scale::new(aim.min(PERIOD)));
                 used += 1;
             }
             let trials = trials.get_mut(..used).unwrap_or_default();

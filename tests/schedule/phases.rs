@@ -99,7 +99,7 @@ fn tuning_repeats_and_gains_with_effort() {
     let light = |percent| light(&planner, &tune(Effort::percent(percent)), &table.patterns);
     assert_eq!(tune(Effort::percent(0)), planner.spread());
     assert_eq!(tune(Effort::default()), tune(Effort::percent(100)));
-    assert!(light(19) < light(100));
+    assert!(light(9) < light(100));
 }
 
 #[test]
