@@ -46,7 +46,7 @@ blocking_and_async!(
 
         /// Writes `data` to consecutive registers: in one frame if there is one of that length,
         /// and otherwise in the longest that fit. A frame that reaches a TPS92664's MTP_PROG
-        /// registers is never retried.
+        /// registers, or the second generation's I2CCTRL or I2CDAT, is never retried.
         ///
         /// # Errors
         /// If it would run past register 0xFF, or a frame fails after its retries. The frames
@@ -63,7 +63,8 @@ blocking_and_async!(
                 && let Some(part) = data.split_off(..len)
             {
                 let last = register + (len - 1) as u8;
-                let repeatable = last <= to.wire.last_repeatable;
+                let repeatable = last <= to.wire.last_repeatable
+                    && !(to.wire.triggers.iter()).any(|at| (register..=last).contains(at));
                 let request = Request {
                     to,
                     register,

@@ -143,3 +143,35 @@ blocking_and_async!(
         }
     }
 );
+
+#[cfg(all(test, feature = "sim"))]
+mod tests {
+    use super::{Destination, Endpoint};
+    use crate::sim::{Board, Config};
+    use crate::units::{Address, Baud, Micros};
+    use crate::{Generation, Part};
+
+    #[test]
+    fn the_time_spent_never_runs_ahead_of_the_clock() {
+        // A byte lasts 10 µs at the first rate, and 12.5 µs at the second.
+        for (baud, read, broadcast, silence) in [(1_000_000, 80, 67, 2520), (800_000, 96, 85, 2661)]
+        {
+            let board = Board::new(Config::new().with_baud(Baud::saturating(baud)));
+            board.add(Part::Tps92662, 0).unwrap();
+            let mut bus = board.bus();
+            bus.set_config(bus.config().with_retries(0));
+            let chip = |address| Endpoint::tps92662(Address::saturating(address));
+
+            bus.read(chip(0), 0xFF, &mut [0]).unwrap();
+            assert_eq!(bus.time_spent(), read);
+            let all = Destination::broadcast(Generation::Second);
+            bus.write(all, 0x70, &[0]).unwrap();
+            bus.wait(Micros::new(7));
+            assert_eq!(bus.time_spent(), read + broadcast);
+            assert!(bus.time_spent() <= board.now().get());
+            bus.read(chip(1), 0xFF, &mut [0]).unwrap_err();
+            assert_eq!(bus.time_spent(), read + broadcast + silence);
+            assert!(bus.time_spent() <= board.now().get());
+        }
+    }
+}

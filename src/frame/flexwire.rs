@@ -54,6 +54,7 @@ const SHARED: Wire = Wire {
     reply_overhead: REPLY_OVERHEAD as u8,
     ack_len: 2,
     last_repeatable: 0x95, // The gates follow, and a byte that comes twice spoils their keys.
+    triggers: &[],
     recovery: Recovery::Idle(1250), // The factory's DBWTIMER, and a quarter for its tolerance.
 };
 

@@ -39,6 +39,7 @@ pub(crate) static WIRE: Wire = Wire {
     reply_overhead: REPLY_OVERHEAD as u8,
     ack_len: 0,
     last_repeatable: 0xFF,
+    triggers: &[],
     recovery: Recovery::Break,
 };
 

@@ -36,7 +36,10 @@ pub(crate) static THIRD_GENERATION: Wire = Wire {
     last_repeatable: 0xFA, // MTP_PROG1 follows, and burns the EEPROM.
     ..SHARED
 };
-pub(crate) static SECOND_GENERATION: Wire = SHARED;
+pub(crate) static SECOND_GENERATION: Wire = Wire {
+    triggers: &[0x94, 0x95], // I2CCTRL and I2CDAT: what a second write would start is not known.
+    ..SHARED
+};
 const SHARED: Wire = Wire {
     encode,
     parse_reply,
@@ -46,6 +49,7 @@ const SHARED: Wire = Wire {
     reply_overhead: REPLY_OVERHEAD as u8,
     ack_len: 1,
     last_repeatable: 0xFF,
+    triggers: &[],
     recovery: Recovery::Break,
 };
 

@@ -115,5 +115,7 @@ pub(crate) struct Wire {
     pub ack_len: u8,
     /// A write that reaches past this register is never sent twice.
     pub last_repeatable: u8,
+    /// Nor is one that touches any of these registers.
+    pub triggers: &'static [u8],
     pub recovery: Recovery,
 }

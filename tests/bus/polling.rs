@@ -185,10 +185,11 @@ mod io {
     }
 
     #[cfg(feature = "async")]
-    #[test]
-    fn an_async_uart_that_only_returns_zero_cannot_starve_the_deadline() {
+    mod asynch {
         use embassy_futures::{block_on, yield_now};
         use ti_lmm::port::{AsyncIoPort, AsyncPort};
+
+        use super::{ErrorKind, Halves, Micros, Slept, Transfer, Trickle};
 
         impl embedded_io_async::Read for Trickle {
             async fn read(&mut self, _: &mut [u8]) -> Result<usize, ErrorKind> {
@@ -210,16 +211,19 @@ mod io {
             }
         }
 
-        for (tx, rx, slept) in [(1, 1, 0), (0, 1, 10), (1, 0, 10)] {
-            let (tx, rx) = (Trickle(tx), Trickle(rx));
-            let mut port = AsyncIoPort::new(Halves { tx, rx }, Slept(0), async |_, _, _| {});
-            let mut buffer = [0; 3];
-            let mut transfer = Transfer::new(&[1, 2, 3], &mut buffer, Micros::new(10));
-            block_on(port.transfer(&mut transfer)).unwrap();
-            assert_eq!(
-                (transfer.is_done(), port.release().1.0),
-                (slept == 0, slept)
-            );
+        #[test]
+        fn a_uart_that_only_returns_zero_cannot_starve_the_deadline() {
+            for (tx, rx, slept) in [(1, 1, 0), (0, 1, 10), (1, 0, 10)] {
+                let (tx, rx) = (Trickle(tx), Trickle(rx));
+                let mut port = AsyncIoPort::new(Halves { tx, rx }, Slept(0), async |_, _, _| {});
+                let mut buffer = [0; 3];
+                let mut transfer = Transfer::new(&[1, 2, 3], &mut buffer, Micros::new(10));
+                block_on(port.transfer(&mut transfer)).unwrap();
+                assert_eq!(
+                    (transfer.is_done(), port.release().1.0),
+                    (slept == 0, slept)
+                );
+            }
         }
     }
 }

@@ -263,7 +263,12 @@ fn a_write_that_may_start_something_is_sent_only_once() {
         (CHIP, 0xF8, 4, 1),
         (CHIP, 0xFB, 4, 1),
         (CHIP, 0xFE, 1, 1),
+        (CHIP, 0x94, 1, 3),
         (second, 0xFC, 4, 3),
+        (second, 0x90, 4, 3),
+        (second, 0x91, 4, 1),
+        (second, 0x95, 1, 1),
+        (second, 0x96, 1, 3),
     ] {
         let mut bus = scripted(PLAIN, &[]);
         bus.write(to, register, &vec![0; len]).unwrap_err();

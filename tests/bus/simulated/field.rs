@@ -146,7 +146,12 @@ fn row_08_a_line_stuck_low_does_not_pass_for_a_healthy_chip() {
         host.write(CHIP, 2, &[0]),
         "chip 0, register 0x02: damaged reply (0x00 is not",
     );
-    assert_eq!(host.icid(0).map(Part::from_icid), Ok(None));
+    assert_fails(
+        host.faults(),
+        "chip 0, register 0xFF: no known part has ICID 0x00",
+    );
+    board.heal();
+    assert_eq!(host.faults(), Ok(()));
 }
 
 #[test]

@@ -45,6 +45,14 @@ macro_rules! suite {
                     $finish(self.0.reset()).map_err(|error| error.to_string())
                 }
 
+                /// The driver's health check.
+                fn faults(&mut self) -> Outcome<()> {
+                    let mut chip = ti_lmm::tps9266x::Tps92664::new(&mut self.0, Address::MIN);
+                    $finish(chip.faults())
+                        .map(drop)
+                        .map_err(|error| error.to_string())
+                }
+
                 fn icid(&mut self, address: u8) -> Outcome<u8> {
                     self.read(chip(address), 0xFF, 1).map(|data| data[0])
                 }
@@ -118,7 +126,7 @@ suite!(
     Bus,
     NbPort<Halves<Uart, Uart>, Delay>,
     identity,
-    |board| { NbPort::new(halves(board), board.delay(), break_half as _) }
+    |board| NbPort::new(halves(board), board.delay(), break_half as _)
 );
 #[cfg(feature = "embedded-io")]
 suite!(io, Bus, IoPort<Uart, Delay>, identity, |board| board.io_port());
@@ -128,7 +136,7 @@ suite!(
     Bus,
     IoPort<Halves<Uart, Uart>, Delay>,
     identity,
-    |board| { IoPort::new(halves(board), board.delay(), break_half as _) }
+    |board| IoPort::new(halves(board), board.delay(), break_half as _)
 );
 #[cfg(feature = "async")]
 suite!(
