@@ -14,7 +14,7 @@
 use super::registers::{EnOn, OffCounts, OnCounts, PckDiv};
 use super::variant::Variant;
 use super::{Channel, ChannelSet, Driver};
-use crate::bus::Error;
+use crate::bus::{Cause, Error};
 use crate::driver::Chip;
 use crate::register::Register;
 use crate::register::layout::{pack_mask, unpack_mask};
@@ -106,7 +106,7 @@ blocking_and_async!(
         /// [`pulses`](Self::pulses) does.
         ///
         /// # Errors
-        /// If the bus fails. The LEDs that were moving may be left dark.
+        /// If a move does not read back, or the bus fails. The moving LEDs may be left dark.
         pub async fn set_phases(&mut self, phases: &[Phase; 12]) -> Result<(), Error<P::Error>> {
             let old = self.settled_gates().await?;
             let new = merged(&old, phases, |old, phase| Pulse::new(phase, old.width()));
@@ -117,7 +117,7 @@ blocking_and_async!(
         /// two PWM periods: lit, it would give one pulse from its old start to its new end.
         ///
         /// # Errors
-        /// If the bus fails. The LEDs that were moving may be left dark.
+        /// If a move does not read back, or the bus fails. The moving LEDs may be left dark.
         pub async fn set_pulses(&mut self, pulses: &[Pulse; 12]) -> Result<(), Error<P::Error>> {
             let old = self.chip.read_gates().await?;
             self.chip.change_gates(&old, pulses).await
@@ -187,14 +187,34 @@ blocking_and_async!(
                 }
             }
             if moves {
-                self.write_raw(EnOn::ADDRESS, &enables(&between)).await?;
+                let (held, on) = (enables(&between), OnCounts(between.map(|gate| gate.on)));
+                self.write_raw(EnOn::ADDRESS, &held).await?;
+                self.confirm_block(EnOn::ADDRESS, held).await?;
                 self.write_off_counts(&between).await?;
-                self.write(OnCounts(between.map(|gate| gate.on))).await?;
+                self.write(on).await?;
                 // Each count loads when the counter meets the other.
                 self.wait_periods(2).await?;
+                self.confirm_block(OnCounts::ADDRESS, on.to_bytes()).await?;
             }
             self.write_off_counts(&new).await?;
             self.write_raw(EnOn::ADDRESS, &enables(&new)).await
+        }
+
+        /// Checks that consecutive registers hold what was written, which nothing acknowledges.
+        pub(super) async fn confirm_block<const N: usize>(
+            &mut self,
+            first: u8,
+            written: [u8; N],
+        ) -> Result<(), Error<P::Error>> {
+            let mut held = [0; N];
+            self.read_raw(first, &mut held).await?;
+            let mut bytes = (first..=u8::MAX).zip(written.iter().zip(&held));
+            match bytes.find(|(_, (expected, found))| expected != found) {
+                Some((register, (&expected, &found))) => {
+                    Err(self.error(register, Cause::ReadBack { expected, found }))
+                }
+                None => Ok(()),
+            }
         }
 
         async fn write_off_counts(&mut self, gates: &Gates) -> Result<(), Error<P::Error>> {

@@ -67,15 +67,14 @@ blocking_and_async!(
             self.write_raw(Fault::ADDRESS, &NO_FAULTS).await?;
             let settings = SysCfg::new().with_scmast(leads).with_pwr(true);
             self.write(settings).await?;
-            // Nothing was acknowledged.
-            self.confirm(EnOn::ADDRESS, 0).await?;
-            self.confirm(EnOn::ADDRESS + 1, 0).await?;
-            self.confirm(PckDiv::ADDRESS, divider.into_bits() & PCKDIV_BITS)
-                .await?;
-            self.confirm(SysCfg::ADDRESS, settings.into_bits()).await
+            self.confirm_block(EnOn::ADDRESS, ALL_DARK).await?;
+            let written = [divider.into_bits() & PCKDIV_BITS, settings.into_bits()];
+            self.confirm_block(PckDiv::ADDRESS, written).await
         }
     }
 );
 
 /// The others are reserved, and read as 0.
 const PCKDIV_BITS: u8 = 0x37;
+/// ENON, ENOFF and the unused address after them.
+const ALL_DARK: [u8; 5] = [0x00, 0x00, 0xFF, 0x0F, 0x00];
