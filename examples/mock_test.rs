@@ -52,10 +52,11 @@ fn with_crc(bytes: &[u8]) -> Vec<u8> {
 
 /// Runs `firmware` on a UART that expects exactly `script`.
 fn run<T>(
-    script: &[Vec<Transaction<u8>>],
+    script: impl IntoIterator<Item = Vec<Transaction<u8>>>,
     firmware: impl FnOnce(&mut Bus<NbPort<Mock<u8>, NoopDelay>>) -> T,
 ) -> T {
-    let mut uart = Mock::new(script.iter().flatten());
+    let script: Vec<_> = script.into_iter().flatten().collect();
+    let mut uart = Mock::new(&script);
     let port = NbPort::new(uart.clone(), NoopDelay, no_break as _);
     // With no retries, a failure needs scripting only once.
     let mut bus = Bus::new(port, Config::new(Baud::M1).with_retries(0));
@@ -75,7 +76,7 @@ fn a_hot_lamp_is_dimmed() {
         exchange(&with_crc(&READ_TEMPERATURE), &with_crc(&[200])), // 132 °C
         exchange(&with_crc(&set_widths), &[ACK]),
     ];
-    let width = run(&script, derate).unwrap();
+    let width = run(script, derate).unwrap();
     assert_eq!(width.get(), 256);
     println!("at 132 °C the width is {width}");
 }
@@ -87,7 +88,7 @@ fn a_damaged_reply_changes_no_width() {
         // After a failure the bus looks for a quiet line, sends a break, and looks again.
         vec![nothing_to_read(), nothing_to_read()],
     ];
-    let error = run(&script, derate).unwrap_err();
+    let error = run(script, derate).unwrap_err();
     assert_eq!(error.register(), Some(0x8F));
     println!("a damaged reply gives: {error}");
 }

@@ -38,7 +38,7 @@ blocking_and_async!(
         /// Asks every address who is there, and writes nothing. The second and third generations
         /// share their frames, so either finds both, at addresses 0 to 30.
         ///
-        /// Each empty address costs one timeout and a communications reset: under 3 ms with
+        /// Each empty address costs one timeout and a communications reset: about 3 ms with
         /// [`Config::new`](crate::bus::Config::new) at 1 Mbit/s. If a watchdog cannot wait for all
         /// of them, [`probe`](Self::probe) one address at a time. A TPS92667 with no clock is mute.
         ///

@@ -3,7 +3,7 @@
 use super::registers::{CmwTap, MtpCfg, OutCtrl, Phases, PwmTick, Status, SysCfg, Widths};
 use super::variant::Variant;
 use super::{Address, AllChips, Driver};
-use crate::bus::{Error, Refusal, Target};
+use crate::bus::{self, Error, Refusal, Target};
 use crate::driver::{Chip, config, leader_last, line_settings, refused};
 use crate::register::Register;
 use crate::units::Micros;
@@ -39,6 +39,12 @@ const EVEN_PHASES: [u8; 20] = [
     0, 16, 32, 48, 64, 80, 96, 112, 128, 144, 160, 176, 192, 208, 224, 240, 0, 0, 0, 0,
 ];
 
+/// Two PWM periods, for which the widths from power-up may stay in force. A period is 6.4
+/// characters for each unit of the divisor; counting so spares a small core the division.
+const fn latching_time(line: &bus::Config, tick: PwmTick) -> Micros {
+    Micros::new(line.wire_time(13) * tick.divisor())
+}
+
 fn check_leader<E>(part: Part, address: Address) -> Result<(), Error<E>> {
     let target = Target::Chip(address.get());
     match part {
@@ -53,8 +59,8 @@ blocking_and_async!(
         /// To start several together, use [`AllChips::start`].
         ///
         /// It leaves the chip out of fail-safe with every LED dark, the turn-on counts 64 apart,
-        /// the flags clear, and the watchdog and the measurements off. A TPS92667 needs its
-        /// leader started first.
+        /// the flags clear, and the watchdog and the measurements off. It waits two PWM periods
+        /// for the dark widths to take effect. A TPS92667 needs its leader started first.
         ///
         /// # Errors
         /// If a TPS92667 is to lead, the chip is another part or ignores writes, or the bus fails.
@@ -67,9 +73,9 @@ blocking_and_async!(
             self.chip.join().await?;
             self.identify().await?;
             self.chip.configure_third(config.divider, leads).await?;
-            if leads {
-                self.chip.bus.wait(CLOCK_CHANGE).await;
-            }
+            let latching = latching_time(&self.chip.bus.config(), config.divider);
+            let time = latching.max(if leads { CLOCK_CHANGE } else { Micros::ZERO });
+            self.chip.bus.wait(time).await;
             self.chip.leave_fail_safe().await
         }
     }
@@ -102,6 +108,8 @@ blocking_and_async!(
                 chip.configure_third(config.divider, leads).await?;
             }
             self.sync().await?;
+            let latching = latching_time(&self.bus.config(), config.divider);
+            self.bus.wait(latching).await;
             for address in order {
                 self.chip(address).leave_fail_safe().await?;
             }

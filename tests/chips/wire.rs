@@ -46,8 +46,9 @@ fn identified() -> Script {
 }
 
 /// The calls must send and receive the whole script, and nothing else.
-fn play(script: &[Script], calls: impl FnOnce(&mut MockBus)) {
-    let mut uart = Mock::new(script.iter().flatten());
+fn play<const N: usize>(script: [Script; N], calls: impl FnOnce(&mut MockBus)) {
+    let script: Vec<_> = script.into_iter().flatten().collect();
+    let mut uart = Mock::new(&script);
     let port = NbPort::new(uart.clone(), NoopDelay, no_break as _);
     calls(&mut Bus::new(port, bus::Config::new(Baud::M1)));
     uart.done();
@@ -72,7 +73,7 @@ fn tis_mtp_example_comes_out_byte_for_byte() {
             &[0x7F],
         ),
     ];
-    play(&script, |bus| {
+    play(script, |bus| {
         let settings = [tps9266x::registers::PwmTick::RESET.into()];
         let mut chip = Tps92664::new(bus, Address::MIN);
         let mut job = chip.mtp(&settings);
@@ -99,7 +100,7 @@ fn a_tps92664_starts_in_this_order() {
         read(&[0x4B, 0x20, 0x00], &[0x40]),
         written(&[0x87, 0x20, 0x00, 0x60]),
     ];
-    play(&script, |bus| {
+    play(script, |bus| {
         let mut chip = Tps92664::new(bus, Address::MIN);
         chip.start(&tps9266x::Config::new()).unwrap();
     });
@@ -110,7 +111,7 @@ fn sixteen_widths_are_one_frame() {
     let mut frame = [0; 23];
     frame[..7].copy_from_slice(&[0xB5, 0x61, 0x29, 0x00, 0x40, 0x80, 0xFF]);
     frame[19] = 0xF9;
-    play(&[written(&frame)], |bus| {
+    play([written(&frame)], |bus| {
         let mut widths = [Width::DARK; 16];
         widths[..4].copy_from_slice(&[1, 258, 515, 1023].map(Width::saturating));
         let mut chip = Tps92667::new(bus, Address::of::<1>());
@@ -125,7 +126,7 @@ fn a_tps92662_reads_and_clears_its_faults() {
         exchange(&[0x1E, 0x20, 0xB0, 0, 0, 0, 0xA4, 0xB9], &[0x7F]),
         exchange(&[0x87, 0xBF, 0x84, 0x01, 0xBB, 0x90], &[]),
     ];
-    play(&script, |bus| {
+    play(script, |bus| {
         let mut chip = tps92662::Tps92662::new(bus, Address::MIN);
         let faults = chip.faults().unwrap();
         assert_eq!((faults.channels().bits(), faults.crc_errors()), (0x801, 3));
@@ -148,7 +149,7 @@ fn a_tps92661_sends_the_datasheets_frames() {
         exchange(&[0xB9, 0xC0, 0x03, 0xC1, 0xE4], &[]),
         exchange(&[0xB8, 0x00, 0x72], &[]),
     ];
-    play(&script, |bus| {
+    play(script, |bus| {
         let mut chip = tps92661::Tps92661::new(bus, Address::of::<5>());
         chip.write(EnOn(ChannelSet::from_bits(0x555))).unwrap();
         let mut chip = tps92661::Tps92661::new(bus, Address::MIN);
@@ -171,7 +172,7 @@ fn assert_refused(result: Result<(), Error<ErrorKind>>, why: Refusal) {
 
 #[test]
 fn a_bad_leader_is_refused_before_a_byte_is_sent() {
-    play(&[], |bus| {
+    play([], |bus| {
         let config = tps9266x::Config::new().with_leader(Address::MAX);
         let alone = Tps92667::new(bus, Address::MAX).start(&config);
         assert_refused(alone, Refusal::NoOscillator);
@@ -188,7 +189,7 @@ fn a_bad_leader_is_refused_before_a_byte_is_sent() {
 
 #[test]
 fn a_harmful_broadcast_is_refused_before_a_byte_is_sent() {
-    play(&[], |bus| {
+    play([], |bus| {
         let first = tps92661::registers::SysCfg::new().with_scmast(true);
         let second = tps92662::registers::SysCfg::new().with_syncoen(true);
         let third = tps9266x::registers::OutCtrl::new();
@@ -210,7 +211,7 @@ fn a_harmful_broadcast_is_refused_before_a_byte_is_sent() {
 
 #[test]
 fn a_raw_write_cannot_burn_or_run_off_the_end() {
-    play(&[], |bus| {
+    play([], |bus| {
         let mut chip = Tps92664::new(bus, Address::MIN);
         let code = [0xCA, 0x23, 0x35, 0x24];
         assert_refused(chip.write_raw(0xFB, &code), Refusal::WouldBurn);

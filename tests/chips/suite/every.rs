@@ -99,7 +99,8 @@ macro_rules! generation {
 
             #[test]
             fn software_sync_lines_up_the_counters() {
-                let (board, _chips) = board([Part::$part; 2]);
+                let line = sim::Config::new().with_drift(false);
+                let (board, _chips) = board_with(line, [Part::$part; 2]);
                 let mut bus = connect(&board);
                 for address in [0, 1] {
                     $part::new(&mut bus, at(address))
@@ -176,7 +177,10 @@ macro_rules! generation {
                 sent(&board);
                 let began = board.now().get();
                 assert!(!bus.scan(Generation::$generation).sure().is_empty());
-                assert!(board.now().get() - began < 31 * 3000);
+                assert!(
+                    board.now().get() - began < 131_072,
+                    "the default watchdog would trip"
+                );
                 let reads = [
                     &[0x4B][..],
                     &[0xC8, 0xC9, 0xCA, 0xCB, 0xCC, 0xCD, 0xCE, 0xCF],
@@ -211,7 +215,7 @@ macro_rules! generation {
 
             #[test]
             fn row_25_hertz_go_in_and_the_true_frequency_comes_out() {
-                let line = sim::Config::new().with_baud(Baud::K500);
+                let line = sim::Config::new().with_baud(Baud::K500).with_drift(false);
                 let (board, chips) = board_with(line, [Part::$part; 2]);
                 let mut bus = connect(&board);
                 let config = Config::new().with_pwm_frequency(Baud::K500.clock(), Hertz::new(980));

@@ -26,6 +26,25 @@ fn row_14_fs_pin_is_set_last_so_that_nothing_flashes() {
 }
 
 #[test]
+fn row_14_the_widths_from_power_up_never_show_however_slow_the_pwm() {
+    let config = Config::new().with_pwm_frequency(Baud::M1.clock(), Hertz::new(60));
+    for (seed, latching) in (0..12).zip(sim::Latching::ALL.iter().cycle()) {
+        let line = sim::Config::new().with_seed(seed).with_latching(*latching);
+        let (board, _chips) = board_with(line, MIXED);
+        let (mut bus, config) = (connect(&board), config.with_leader(at(1)));
+        if seed % 2 == 0 {
+            let mut all = AllChips::new(&mut bus);
+            all.start(&[at(0), at(1), at(2)], &config).sure();
+        } else {
+            Tps92664::new(&mut bus, at(1)).start(&config).sure();
+            Tps92667::new(&mut bus, at(0)).start(&config).sure();
+        }
+        board.run_for(Micros::new(50_000));
+        assert_eq!(board.source(0).peak().get(), 0, "seed {seed}");
+    }
+}
+
+#[test]
 fn row_15_the_clock_comes_first_and_the_broadcast_is_repeated() {
     let (board, chips) = board_with(sim::Config::new().with_echo(true), MIXED);
     let mut bus = connect(&board);
