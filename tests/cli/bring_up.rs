@@ -136,7 +136,7 @@ fn mtp_writes_nothing_without_burn() {
         sent(&trace).iter().all(|frame| frame.starts_with("4B")),
         "{trace}"
     );
-    assert_has(&lmm("mtp 0 --sim").done(), &["CLKDIV2=0", "PTCNT=28"]);
+    assert_has(&lmm("mtp 0 --sim").done(), &["CLKDIV2=0", "MTP_PWMTICK"]);
     assert_has(
         &lmm("mtp 0 --clock 8 --pwm 488 --sim").done(),
         &["-> 0C", "CLKDIV2=1"],
@@ -157,7 +157,7 @@ fn mtp_burns_once_and_only_if_something_differs() {
 #[test]
 fn every_command_has_examples_in_its_help() {
     for job in [
-        "", "plan", "scan", "status", "dump", "read", "write", "mtp", "decode",
+        "", "plan", "play", "play", "scan", "status", "dump", "read", "write", "mtp", "decode",
     ] {
         assert_has(
             &lmm(&format!("{job} --help")).done(),

@@ -43,7 +43,8 @@ fn hex_as_people_paste_it() {
 
 #[test]
 fn exports_of_logic_analysers() {
-    let exports: [(&str, fn(u8) -> String); 6] = [
+    type Row = fn(u8) -> String;
+    let exports: [(&str, Row); 6] = [
         ("name,type,start_time,duration,\"data\"", |b| {
             format!("\"Async Serial\",\"data\",0.1,9e-06,0x{b:02X}")
         }),

@@ -8,6 +8,7 @@ mod bring_up;
 mod decode;
 mod formats;
 mod plan;
+mod play;
 mod run;
 #[cfg(unix)]
 mod serial;

@@ -2,9 +2,10 @@
 
 use serde_json::json;
 use ti_lmm::Part;
+use ti_lmm::units::Micros;
 
 use crate::bench::Bench;
-use crate::run::assert_has;
+use crate::run::{assert_has, column, lmm};
 
 fn with_and_without_echo(test: impl Fn(bool) + Sync) {
     std::thread::scope(|scope| {
@@ -136,4 +137,27 @@ fn a_burn_outlasts_a_power_cycle() {
         (1, Some(0x0C), 0x0C)
     );
     bench.lmm("mtp 1 MTP_PWMTICK=0C --verify").done();
+}
+
+#[test]
+fn play_brings_up_a_lamp_of_mixed_parts() {
+    with_and_without_echo(|echo| {
+        let bench = Bench::new(echo, [(Part::Tps92665, 0), (Part::Tps92664, 1)]);
+        bench
+            .lmm("play examples/beam.csv --vmax 55 --hold 0")
+            .done();
+        bench.board.run_for(Micros::new(10_000));
+        let plan = lmm("plan examples/beam.csv --vmax 55 --phases tuned --json").json();
+        let pulses = bench.chips.iter().flat_map(|chip| chip.pulses());
+        let widths: Vec<u64> = pulses.map(|pulse| pulse.width().get().into()).collect();
+        assert_eq!(widths, column(&plan["patterns"][2], "width"));
+        assert!((40_000..=55_000).contains(&bench.board.source(0).peak().get()));
+    });
+}
+
+#[test]
+fn play_names_a_chip_that_is_missing() {
+    let bench = Bench::new(false, [(Part::Tps92664, 7)]);
+    let run = bench.serve("play examples/beam.csv --vmax 55 --timeout 1");
+    run.refused(1, &["no reply from chip 0", "--baud"]);
 }

@@ -34,7 +34,13 @@ pub(crate) use usage;
 #[derive(clap::Args)]
 pub struct ChipArgs {
     /// The matrix manager
-    #[arg(long = "chip", value_name = "PART", default_value = "tps92664", ignore_case = true, value_parser = part())]
+    #[arg(
+        long = "chip",
+        value_name = "PART",
+        default_value = "tps92664",
+        ignore_case = true
+    )]
+    #[arg(value_parser = part())]
     pub part: Part,
 }
 
@@ -55,7 +61,8 @@ pub struct BudgetArgs {
     #[arg(long, value_name = "V", default_value = "0", value_parser = volts)]
     headroom: Millivolts,
     /// Counts to add to each pulse, for slew and for skew between chips
-    #[arg(long, value_name = "COUNTS", default_value_t = 0, value_parser = clap::value_parser!(u16).range(..1024))]
+    #[arg(long, value_name = "COUNTS", default_value_t = 0)]
+    #[arg(value_parser = clap::value_parser!(u16).range(..1024))]
     guard: u16,
     /// Volts across each closed switch
     #[arg(long, value_name = "V", default_value = "0", value_parser = volts)]

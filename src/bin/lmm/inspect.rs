@@ -67,10 +67,15 @@ pub fn find_all(bus: &mut Bus, args: &BusArgs) -> Result<Vec<(u8, Part)>> {
 
 /// The part at `device`, by its own word.
 pub fn identify(bus: &mut Bus, args: &BusArgs, device: u8) -> Result<Part> {
+    probe(bus, args, device)?
+        .with_context(|| format!("no reply from chip {device}; {WHAT_TO_CHECK}"))
+}
+
+/// The same, or none if it stays silent. One lost frame must not hide a chip.
+pub fn probe(bus: &mut Bus, args: &BusArgs, device: u8) -> Result<Option<Part>> {
     let mut tries =
         (0..=bus.config().retries()).map(|_| bus.probe(args.part().generation(), device));
-    let part = tries.find_map(Result::transpose).transpose()?;
-    part.with_context(|| format!("no reply from chip {device}; {WHAT_TO_CHECK}"))
+    Ok(tries.find_map(Result::transpose).transpose()?)
 }
 
 pub fn dump(args: &DumpArgs) -> Result<()> {

@@ -11,6 +11,7 @@ mod mtp;
 mod number;
 mod output;
 mod plan;
+mod play;
 mod status;
 mod table;
 
@@ -38,6 +39,8 @@ Each command's --help has more. Exit status: 0 done, 1 the job failed, 2 wrong u
 enum Command {
     /// Place and limit the pulses of a design, as TI's worksheet does
     Plan(plan::Args),
+    /// Show a table's patterns on a lamp, safely, one after another
+    Play(play::Args),
     /// List the chips on a bus
     Scan(inspect::ScanArgs),
     /// Show the flags and faults of the chips
@@ -57,6 +60,7 @@ enum Command {
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Plan(args) => plan::run(&args),
+        Command::Play(args) => play::run(&args),
         Command::Scan(args) => inspect::scan(&args),
         Command::Status(args) => status::run(&args),
         Command::Dump(args) => inspect::dump(&args),
@@ -73,10 +77,7 @@ fn main() -> ExitCode {
     if kind != Some(io::ErrorKind::BrokenPipe) {
         output::note(format_args!("error: {error:#}"));
     }
-    if let Some(hint) = error
-        .chain()
-        .find_map(|cause| link::option_hint(cause.downcast_ref()?))
-    {
+    if let Some(hint) = link::option_hint(&error) {
         output::note(hint);
     }
     ExitCode::from(if error.is::<args::Usage>() { 2 } else { 1 })

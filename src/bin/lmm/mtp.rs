@@ -13,6 +13,10 @@ use crate::link::{Bus, BusArgs};
 use crate::output::{counted, note, print};
 use crate::{describe, number};
 
+const NO_CHANGE: &str = "Nothing differs, so nothing was written.";
+const AFTER_BURN: &str =
+    "Keep the supply steady for a while, cycle the power, then check with --verify.";
+
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("settings").multiple(true)))]
 #[command(after_help = "\
@@ -31,7 +35,8 @@ pub struct Args {
     #[arg(value_name = "REGISTER=BYTE", group = "settings", value_parser = assignment)]
     bytes: Vec<(String, u8)>,
     /// Set MTP_PWMTICK for the PWM frequency nearest to this
-    #[arg(long, value_name = "HZ", group = "settings", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "HZ", group = "settings")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     pwm: Option<u32>,
     /// Set CLKDIV2 for this system clock, and so the baud rate of the whole bus
     #[arg(long, value_name = "MHZ", group = "settings")]
@@ -80,19 +85,22 @@ pub fn run(args: &Args) -> Result<()> {
             job.verify()?;
             "The MTP holds the settings.".into()
         } else if differences.is_empty() {
-            "Nothing differs, so nothing was written.".into()
+            NO_CHANGE.into()
         } else if args.burn {
             let burn = job.stage().and_then(|_| job.burn());
             // Staged bytes read like burnt ones, so another run would find nothing to do.
             match burn.context("the burn did not finish; cycle the power before you try again")? {
-                Burn::Sent => format!("Sent the code to burn {count}. Keep the supply steady for a while, cycle the power, then check with --verify."),
-                Burn::Skipped => "Nothing differs, so nothing was written.".into(),
+                Burn::Sent => format!("Sent the code to burn {count}. {AFTER_BURN}"),
+                Burn::Skipped => NO_CHANGE.into(),
             }
         } else {
             format!("{count} would change. Nothing was written; add --burn to do so.")
         };
         if let Some(clock) = args.clock.filter(|_| args.burn) {
-            note(format_args!("after the power cycle, use --baud {}", clock.setting().1));
+            note(format_args!(
+                "after the power cycle, use --baud {}",
+                clock.setting().1
+            ));
         }
         print(|out| Ok(writeln!(out, "{outcome}")?))
     })

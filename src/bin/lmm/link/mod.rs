@@ -9,19 +9,25 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use ti_lmm::bus::{self, Config, Endpoint};
 use ti_lmm::register::Register;
-use ti_lmm::sim::{self, Board};
+use ti_lmm::sim::Board;
 use ti_lmm::tps9266x::registers::OutCtrl;
 use ti_lmm::units::{Baud, Micros};
-use ti_lmm::{Generation, Part};
+use ti_lmm::{Generation, Part, lamp};
 
 use crate::args::{ChipArgs, usage};
 use crate::output::{OutputFile, note};
 use line::Uart;
-pub use line::{Line, LineError};
+use line::{Line, LineError};
 use serial::Serial;
 use trace::Trace;
 
 pub type Bus = bus::Bus<Line>;
+
+/// An open bus, and its board if that is simulated.
+pub struct Link {
+    pub bus: Bus,
+    pub board: Option<Board>,
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Bus")]
@@ -34,13 +40,20 @@ pub struct BusArgs {
     #[arg(long, value_name = "PATH", group = "line")]
     port: Option<String>,
     /// The baud rate, which is the chips' clock / 16
-    #[arg(long, value_name = "N", default_value = "1000000", conflicts_with = "sim", value_parser = baud)]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value = "1000000",
+        conflicts_with = "sim"
+    )]
+    #[arg(value_parser = baud)]
     baud: Baud,
     /// The port hears what it sends, as it does through CAN transceivers
     #[arg(long, conflicts_with = "sim")]
     echo: bool,
     /// Milliseconds to wait for an answer [default: 40]
-    #[arg(long, value_name = "MS", conflicts_with = "sim", value_parser = clap::value_parser!(u32).range(1..=60_000))]
+    #[arg(long, value_name = "MS", conflicts_with = "sim")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=60_000))]
     timeout: Option<u32>,
     #[command(flatten)]
     chip: ChipArgs,
@@ -81,49 +94,46 @@ impl BusArgs {
             }
             Ok(())
         };
-        self.connect_with(None, populate, |bus| {
-            let may_be_mixed = self.part().generation() != Generation::First;
-            bus.set_config(bus.config().with_mixed_generations(may_be_mixed));
-            job(bus)
-        })
+        let mut link = self.open(None, populate)?;
+        let may_be_mixed = self.part().generation() != Generation::First;
+        link.bus
+            .set_config(link.bus.config().with_mixed_generations(may_be_mixed));
+        let result = job(&mut link.bus);
+        link.close(result)
     }
 
-    /// Does a job and saves its trace, even if it fails. `populate` makes the simulator's chips.
-    pub fn connect_with<T>(
+    /// `populate` makes the simulator's chips. The trace may not replace `input`.
+    pub fn open(
         &self,
         input: Option<&Path>,
         populate: impl FnOnce(&Board) -> Result<()>,
-        job: impl FnOnce(&mut Bus) -> Result<T>,
-    ) -> Result<T> {
+    ) -> Result<Link> {
         let file = self
             .trace
             .as_ref()
             .map(|path| OutputFile::new(path, input))
             .transpose()?;
-        let (uart, config) = match &self.port {
+        let (uart, config, board) = match &self.port {
             Some(path) => (
                 Uart::Serial(Serial::open(path, self.baud)?),
                 self.serial_config(),
+                None,
             ),
             None => {
-                let board = Board::new(sim::Config::new());
+                let board = Board::default();
                 populate(&board)?;
-                (Uart::Simulated(board.port()), board.bus_config())
+                (
+                    Uart::Simulated(board.port()),
+                    board.bus_config(),
+                    Some(board),
+                )
             }
         };
         let trace = file.map(|file| Trace::new(file, config));
-        let mut bus = Bus::new(Line { uart, trace }, config);
-        let result = job(&mut bus);
-        match (
-            result,
-            bus.release().trace.as_ref().map_or(Ok(()), Trace::save),
-        ) {
-            (Err(error), Err(unsaved)) => {
-                note(format_args!("error: {unsaved:#}"));
-                Err(error)
-            }
-            (result, saved) => saved.and(result),
-        }
+        Ok(Link {
+            bus: Bus::new(Line { uart, trace }, config),
+            board,
+        })
     }
 
     fn serial_config(&self) -> Config {
@@ -134,8 +144,32 @@ impl BusArgs {
     }
 }
 
+impl Link {
+    /// Saves the trace, whatever the job's `result`.
+    pub fn close<T>(self, result: Result<T>) -> Result<T> {
+        match (
+            result,
+            self.bus
+                .release()
+                .trace
+                .as_ref()
+                .map_or(Ok(()), Trace::save),
+        ) {
+            (Err(error), Err(unsaved)) => {
+                note(format_args!("error: {unsaved:#}"));
+                Err(error)
+            }
+            (result, saved) => saved.and(result),
+        }
+    }
+}
+
 /// Which option a failure of the bus points to.
-pub fn option_hint(error: &bus::Error<LineError>) -> Option<&'static str> {
+pub fn option_hint(error: &anyhow::Error) -> Option<&'static str> {
+    let error: &bus::Error<LineError> = match error.downcast_ref() {
+        Some(lamp::Error::Bus(error)) => error,
+        _ => error.downcast_ref()?,
+    };
     Some(match error.cause() {
         bus::Cause::UnexpectedEcho => "add --echo",
         bus::Cause::NoEcho => "try without --echo",

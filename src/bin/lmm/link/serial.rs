@@ -20,9 +20,15 @@ impl Serial {
             let ports = serialport::available_ports().unwrap_or_default();
             let known = match &ports[..] {
                 [] => String::new(),
-                ports => format!("; there is {}", joined(ports.iter().map(|port| &port.port_name), ", ")),
+                ports => format!(
+                    "; there is {}",
+                    joined(ports.iter().map(|port| &port.port_name), ", ")
+                ),
             };
-            format!("cannot open {path} (check the name, your permission, and that nothing else has it open{known})")
+            format!(
+                "cannot open {path} (check the name, your permission, \
+                 and that nothing else has it open{known})"
+            )
         })?;
         Ok(Self(port))
     }

@@ -97,27 +97,31 @@ impl Row<'_> {
             );
         }
 
-        let (found, expected) = (self.record.len(), headings.len());
-        let has_surplus = (expected..found).any(|index| !self.text(index).is_empty());
-        // The half of a split number may push a cell into an unused last column.
-        let may_be_shifted = found > expected
-            && *delimiter == b','
-            && !self.header.is_used(expected - 1)
-            && !self.text(expected - 1).is_empty()
-            && self.text(self.header.vf.0).parse::<u8>().is_ok();
-        let last_named = headings
+        let named = headings
             .iter()
             .rposition(|heading| !heading.is_empty())
-            .unwrap_or(0);
-        let spills = *delimiter == b','
-            && self.text(self.header.vf.0).parse::<u8>().is_ok()
-            && (last_named + 1..expected).any(|index| number::whole(self.text(index)).is_ok());
+            .map_or(0, |last| last + 1);
+        let has_surplus =
+            (headings.len()..self.record.len()).any(|index| !self.text(index).is_empty());
         ensure!(
-            !(has_surplus || may_be_shifted || spills),
-            "{}: the row has more cells than there are headings; between commas, a decimal comma needs quotes",
-            self.place(last_named + 1)
+            !has_surplus && !self.may_have_split_vf(named),
+            "{}: the row has more cells than there are headings; \
+             between commas, a decimal comma needs quotes",
+            self.place(named)
         );
         Ok(())
+    }
+
+    /// Whether `3,2` may have become two cells, and pushed the last into a column that is ignored.
+    fn may_have_split_vf(&self, named: usize) -> bool {
+        let (header, columns) = (self.header, self.header.headings.len());
+        let fills_last = self.record.len() > columns
+            && !header.is_used(columns - 1)
+            && !self.text(columns - 1).is_empty();
+        let fills_unnamed = (named..columns).any(|index| number::whole(self.text(index)).is_ok());
+        header.delimiter == b','
+            && self.text(header.vf.0).parse::<u8>().is_ok()
+            && (fills_last || fills_unnamed)
     }
 
     fn pixel(&self, rules: Rules) -> Result<Pixel> {
