@@ -77,14 +77,6 @@ impl Lengths {
         }
         len
     }
-
-    /// The shortest that is at least `len`, or 32.
-    pub(crate) const fn at_least(self, mut len: usize) -> usize {
-        while len < 32 && !self.contains(len) {
-            len += 1;
-        }
-        len
-    }
 }
 
 /// How chips that have lost their place in the stream find it again.
