@@ -11,7 +11,7 @@ use crate::units::{Hertz, Micros};
 /// use ti_lmm::{lamp::Config, register::WatchdogTap, units::Hertz};
 ///
 /// const CONFIG: Config = Config::new()
-///     .with_frequency(Hertz::new(1000))
+///     .with_pwm_frequency(Hertz::new(1000))
 ///     .with_watchdog(WatchdogTap::of::<5>());
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -39,10 +39,10 @@ impl Config {
         }
     }
 
-    /// The PWM frequency of every chip. The nearest setting is taken; `Lamp::frequency` tells
+    /// The PWM frequency of every chip. The nearest setting is taken; `Lamp::pwm_frequency` tells
     /// which.
     #[must_use]
-    pub const fn with_frequency(mut self, frequency: Hertz) -> Self {
+    pub const fn with_pwm_frequency(mut self, frequency: Hertz) -> Self {
         self.frequency = frequency;
         self
     }

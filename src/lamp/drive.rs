@@ -93,7 +93,7 @@ blocking_and_async!(
 
         /// The true PWM frequency.
         #[must_use]
-        pub fn frequency(&self) -> Millihertz {
+        pub fn pwm_frequency(&self) -> Millihertz {
             let clock = self.bus.config().baud().clock();
             frequency(clock, self.state.nearest_divider(clock).1)
         }
