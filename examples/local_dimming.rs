@@ -15,11 +15,11 @@ use opt300x::{Opt300x, SlaveAddr};
 use ti_lmm::backlight::tida020001::{
     Analyser, Backlight, CHIPS, COLUMNS, LED_SUPPLY, R_IREF, ROWS, TemporalFilter, ZoneMap, Zones,
 };
-use ti_lmm::backlight::{Centilux, Method, SpatialFilter};
+use ti_lmm::backlight::{Centilux, Config, Connection, Method, Response, SpatialFilter};
 use ti_lmm::sim::tlc6c57xx::{Board, Circuit};
 use ti_lmm::tlc6c57xx::Part::{self, Tlc6c5716, Tlc6c5724};
 use ti_lmm::tlc6c57xx::{Control, Interface, Pins, Reference};
-use ti_lmm::units::{Millivolts, Milliwatts};
+use ti_lmm::units::Millivolts;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -32,6 +32,12 @@ const WIDTH: usize = COLUMNS * ZONE;
 const HEIGHT: usize = ROWS * ZONE;
 const FRAMES: u32 = 90;
 const PICTURED: [u32; 3] = [10, 45, 80];
+const RUNS: [(Method, Response); 4] = [
+    (Method::Maximum, Response::Gamma22),
+    (Method::ErrorCorrected, Response::Gamma22),
+    (Method::Average, Response::Gamma22),
+    (Method::ErrorCorrected, Response::Linear),
+];
 /// What the LMT87 gives at 40 °C.
 const WARM: Millivolts = Millivolts::new(2095);
 
@@ -58,13 +64,14 @@ fn main() -> Result<()> {
         "{COLUMNS} x {ROWS} zones; the OPT3001 reads {ambient}, so brightness is {percent} %\n"
     );
 
-    println!("Method            Power  Undimmed   Saved  Bits a frame");
+    println!("Method          Response    Power  Undimmed   Saved  Bits a frame");
     let mut pictures = Vec::new();
-    for method in [Method::Maximum, Method::ErrorCorrected, Method::Average] {
+    for (method, response) in RUNS {
+        backlight = backlight.with_config(Config::new().with_response(response));
         backlight.start(&[Control::FULL; CHIPS])?;
         let mut analyser = Analyser::new(WIDTH as u16, HEIGHT as u16, method)?;
         let mut steady = TemporalFilter::new();
-        let (began, shifted, mut microamps) = (board.now(), board.bits_shifted(), 0);
+        let (began, shifted, used) = (board.now(), board.bits_shifted(), joules(&board, &map));
 
         for frame in 0..FRAMES {
             for y in 0..HEIGHT {
@@ -73,22 +80,19 @@ fn main() -> Result<()> {
             let zones = steady.apply(&SpatialFilter::Smooth.apply(&analyser.finish()?));
             backlight.show(&zones, WARM)?;
 
-            microamps += u64::from(board.mean_current().get());
-            if method == Method::ErrorCorrected && PICTURED.contains(&frame) {
+            if (method, response) == Default::default() && PICTURED.contains(&frame) {
                 pictures.push((frame, lit_zones(&board, &map, backlight.brightness().get())));
             }
             board.wait_until(began + Duration::from_secs(1) * (frame + 1) / 60);
         }
 
-        let mean = microamps / u64::from(FRAMES) * u64::from(LED_SUPPLY.get()) / 1_000_000;
-        let power = Milliwatts::new(mean.try_into()?);
-        let undimmed = backlight.undimmed_power(reference, LED_SUPPLY);
+        let watts = (joules(&board, &map) - used) / (board.now() - began).as_secs_f64();
+        let undimmed = f64::from(backlight.undimmed_power(reference, LED_SUPPLY).get()) / 1000.0;
         println!(
-            "{:<14} {:>8} {:>9} {:>5.1} % {:>13}",
+            "{:<15} {:<8} {watts:>6.2} W {undimmed:>7.2} W {:>5.0} % {:>13}",
             format!("{method:?}"),
-            power.to_string(),
-            undimmed.to_string(),
-            100.0 - 100.0 * f64::from(power.get()) / f64::from(undimmed.get()),
+            format!("{response:?}"),
+            100.0 - 100.0 * watts / undimmed,
             (board.bits_shifted() - shifted) / u64::from(FRAMES),
         );
     }
@@ -123,6 +127,14 @@ fn read_ambient() -> Result<Centilux> {
         .map_err(|error| format!("OPT3001: {error:?}"))?;
     sensor.destroy().done();
     Ok(Centilux::from_opt3001(raw)?)
+}
+
+/// What the simulated LEDs have taken from their supply so far.
+fn joules(board: &Board, map: &ZoneMap) -> f64 {
+    let microcoulombs = map.connections().map(|Connection { chip, output, .. }| {
+        f64::from(board.current(chip, output).get()) * board.lit_time(chip, output).as_secs_f64()
+    });
+    microcoulombs.sum::<f64>() * f64::from(LED_SUPPLY.get()) / 1e9
 }
 
 /// A moon that crosses the night sky, over hills with a lit house.

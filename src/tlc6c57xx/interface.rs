@@ -89,7 +89,8 @@ interface!(
     /// The wires to a chain, over an async [`SpiBus`](embedded_hal_async::spi::SpiBus).
     ///
     /// A future that is dropped can leave part of a packet in the shift registers. That part is
-    /// never latched: LATCH rises only after a whole packet, which pushes it out.
+    /// never latched: LATCH rises only after a whole packet, which pushes it out. One that is dropped
+    /// while it repairs a chip leaves the chain dark until the next call.
     ///
     /// The waits around the pins last microseconds and use a blocking delay, so that a future
     /// cannot stop halfway through a latch.

@@ -122,7 +122,8 @@ impl Status {
 
     /// The diagnosis of one LED in the last PWM cycle, with any negation undone.
     ///
-    /// It means something only if the output was on early in that cycle and off at its end.
+    /// It means something only if the output was on early in that cycle and off at its end,
+    /// and if a whole cycle has passed since the last write or negate toggle.
     /// [`Tlc6c57xx::faults`](super::Tlc6c57xx::faults) takes care of that.
     #[must_use]
     pub const fn led(&self, output: Output) -> Led {

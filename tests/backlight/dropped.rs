@@ -3,8 +3,8 @@
 use embassy_futures::block_on;
 use ti_lmm::sim::tlc6c57xx::{Board, Circuit};
 use ti_lmm::tlc6c57xx::{
-    AsyncInterface as Interface, Brightness, Config, Control, Duty, Grayscale, Level, OutputSet,
-    Part, Range, Tlc6c57xx,
+    AsyncInterface as Interface, Brightness, Config, Control, Duty, Grayscale, Level, Mode,
+    OutputSet, Part, Range, Tlc6c57xx,
 };
 
 use crate::bench::{HALF, PAIR, duties, pair};
@@ -97,6 +97,37 @@ fn the_picture_comes_back_after_a_dropped_diagnosis() {
         assert_eq!(board.violations(), []);
         if finished {
             assert!(polls > 700);
+            break;
+        }
+    }
+}
+
+#[test]
+fn a_repair_a_raw_packet_and_a_stop_can_be_dropped() {
+    for polls in 1.. {
+        let board = Board::new(Circuit::new(&[Part::Tlc6c5724]));
+        let mut chain = Tlc6c57xx::new(interface!(board), [Part::Tlc6c5724]);
+        block_on(chain.start(&[DIM])).unwrap();
+        block_on(chain.write(&[HALF])).unwrap();
+        board.power_cycle(0);
+        let finished = finishes(polls, async {
+            assert_eq!(chain.verify().await, Ok(false));
+            chain
+                .write_raw(Mode::Control, &DIM.to_bytes())
+                .await
+                .unwrap();
+            chain.check_chain().await.unwrap();
+        });
+        block_on(chain.verify()).unwrap();
+        assert_eq!(board.mean_current().get(), 120_000);
+
+        finishes(polls, chain.write(&[Grayscale::DARK]));
+        finishes(1, chain.stop());
+        assert!(board.is_blanked());
+        block_on(chain.start(&[DIM])).unwrap();
+        assert_eq!((board.duty(0, "R0"), board.violations()), (0, vec![]));
+        if finished {
+            assert!(polls > 250);
             break;
         }
     }
