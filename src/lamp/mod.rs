@@ -126,7 +126,7 @@ impl<'a, B, const PIXELS: usize, const CHIPS: usize> Lamp<'a, B, PIXELS, CHIPS> 
     /// [`Plan`](crate::schedule::Plan). Later patterns keep them.
     ///
     /// A phase can be moved safely only in the dark, so each chip on which one moves blinks for
-    /// about six periods.
+    /// about ten periods.
     ///
     /// # Errors
     /// As for [`set`](Self::set), which counts the limp-home widths too. The old phases then stand.

@@ -121,6 +121,12 @@ impl Table {
         self.vf.iter().copied().map(Led::new).collect()
     }
 
+    /// The light that these widths give.
+    pub fn light(&self, widths: impl IntoIterator<Item = Width>) -> Light {
+        let pixels = self.vf.iter().zip(widths);
+        pixels.map(|(&vf, width)| Light::new(vf, width)).sum()
+    }
+
     /// The light of each pattern, as `deliver` gives it, as a percentage of the bound: the mean
     /// over the patterns that are not dark.
     pub fn share(&self, mut deliver: impl FnMut(&[Width]) -> Light) -> f64 {

@@ -1,0 +1,377 @@
+//! A lamp on a simulated board, behind calls that are the same for blocking and async.
+
+use std::{cell::RefCell, rc::Rc};
+
+use ti_lmm::bus::{self, Bus};
+use ti_lmm::lamp::{self, Chip, Event, Lamp, Layout, Pixel, Progress};
+use ti_lmm::schedule::{Budget, Outcome};
+use ti_lmm::sim::{self, Board, SimPort};
+use ti_lmm::units::{Address, Channel, ForwardVoltage, Micros, Millivolts, Phase, Pulse, Width};
+use ti_lmm::{Generation, Part};
+
+use crate::worst_case::{Watched, Wire, WorstCase};
+
+pub const VF: ForwardVoltage = ForwardVoltage::of::<3200>();
+/// Two periods and the default margin.
+pub const SETTLING: u32 = 4096 + 250;
+
+pub const FIRST: &[Part] = &[Part::Tps92661; 3];
+pub const SECOND: &[Part] = &[Part::Tps92662, Part::Tps92662A, Part::Tps92663];
+pub const THIRD: &[Part] = &[Part::Tps92664, Part::Tps92667, Part::Tps92665];
+pub const MIXED: &[Part] = &[Part::Tps92665, Part::Tps92662A, Part::Tps92667];
+pub const FAMILIES: [&[Part]; 4] = [FIRST, SECOND, THIRD, MIXED];
+pub const PAIR: &[Part] = &[Part::Tps92664; 2];
+
+pub type Done<T = ()> = Result<T, String>;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Mode {
+    Blocking,
+    #[cfg(feature = "async")]
+    Async,
+}
+
+pub enum AnyLamp {
+    Blocking(Box<Lamp<'static, Bus<Watched<SimPort>>, 96, 8>>),
+    #[cfg(feature = "async")]
+    Async(Box<Lamp<'static, bus::AsyncBus<Watched<sim::AsyncSimPort>>, 96, 8>>),
+}
+
+/// Calls a method of either kind of lamp, to its end if it is marked `.await`.
+macro_rules! call {
+    ($any:expr, $method:ident $arguments:tt) => {
+        match $any {
+            AnyLamp::Blocking(lamp) => lamp.$method $arguments,
+            #[cfg(feature = "async")]
+            AnyLamp::Async(lamp) => lamp.$method $arguments,
+        }
+    };
+    ($any:expr, $method:ident $arguments:tt.await) => {
+        match $any {
+            AnyLamp::Blocking(lamp) => lamp.$method $arguments.map_err(|error| error.to_string()),
+            #[cfg(feature = "async")]
+            AnyLamp::Async(lamp) => {
+                embassy_futures::block_on(lamp.$method $arguments).map_err(|error| error.to_string())
+            }
+        }
+    };
+}
+
+/// What a [`Rig`] is built from. The chips have the addresses 0, 1, 2 and so on.
+#[derive(Clone)]
+pub struct Plan {
+    pub parts: Vec<Part>,
+    pub pixels: Vec<Pixel>,
+    pub budget: Budget,
+    pub line: sim::Config,
+    pub config: lamp::Config,
+}
+
+impl Plan {
+    /// A 3.2 V pixel on every channel, all on one 55 V source.
+    pub fn new(parts: &[Part]) -> Self {
+        let pixels = (0..).zip(parts).flat_map(|(address, part)| {
+            (1..=part.channels()).map(move |channel| pixel(address, channel))
+        });
+        Self {
+            parts: parts.to_vec(),
+            pixels: pixels.collect(),
+            budget: Budget::of::<55_000>(),
+            line: sim::Config::new(),
+            config: lamp::Config::new(),
+        }
+    }
+
+    pub fn line(mut self, line: sim::Config) -> Self {
+        self.line = line;
+        self
+    }
+
+    pub fn config(mut self, config: lamp::Config) -> Self {
+        self.config = config;
+        self
+    }
+
+    pub fn each_pixel(mut self, mut edit: impl FnMut(usize, Pixel) -> Pixel) -> Self {
+        for (index, pixel) in self.pixels.iter_mut().enumerate() {
+            *pixel = edit(index, *pixel);
+        }
+        self
+    }
+
+    /// Gives each pixel its own forward voltage.
+    pub fn voltages(self, vf: &[ForwardVoltage]) -> Self {
+        self.each_pixel(|index, pixel| Pixel::new(pixel.address(), pixel.channel(), vf[index]))
+    }
+
+    pub fn build(self, mode: Mode) -> Rig {
+        let board = Board::new(self.line);
+        let add = |(address, &part)| board.add(part, address).unwrap();
+        let chips: Vec<_> = (0..).zip(&self.parts).map(add).collect();
+        for led in chips.iter().flat_map(sim::Chip::leds) {
+            led.set_condition(sim::Condition::Shorted);
+        }
+        let (mut leds, mut wires) = (Vec::new(), Vec::new());
+        for pixel in &self.pixels {
+            let (address, channel) = (pixel.address().get(), pixel.channel().get());
+            let (chip, vf, source) = (
+                &chips[usize::from(address)],
+                pixel.led().vf(),
+                pixel.led().source(),
+            );
+            let led = chip.led(channel).unwrap();
+            led.connect(vf, source);
+            led.set_condition(sim::Condition::Working);
+            leds.push(led);
+            board.source(source).set_limit(self.budget.available());
+            wires.push(Wire {
+                generation: chip.part().generation(),
+                address,
+                channel: channel - 1,
+                millivolts: vf.get().into(),
+                source,
+            });
+        }
+        let model = WorstCase::new(&board, &wires, self.budget.available().get() as i32);
+        Rig {
+            lamp: self.lamp(mode, &board, &model),
+            plan: self,
+            mode,
+            board,
+            chips,
+            leds,
+            model,
+        }
+    }
+
+    pub fn started(self, mode: Mode) -> Rig {
+        let mut rig = self.build(mode);
+        rig.start().unwrap();
+        rig
+    }
+
+    fn sources(&self) -> u8 {
+        self.pixels
+            .iter()
+            .map(|pixel| pixel.led().source() + 1)
+            .max()
+            .unwrap()
+    }
+
+    fn lamp(&self, mode: Mode, board: &Board, model: &Rc<RefCell<WorstCase>>) -> AnyLamp {
+        let chips: Vec<_> = (0..self.parts.len())
+            .map(|index| self.chip(index))
+            .collect();
+        let budgets = vec![self.budget; self.sources().into()].leak();
+        let layout = Box::leak(Box::new(
+            Layout::new(&chips, &self.pixels, budgets).unwrap(),
+        ));
+        // The lamp has to work out for itself that generations are mixed, and that it needs ACKs.
+        let line = board
+            .bus_config()
+            .with_mixed_generations(false)
+            .with_ack(bus::Ack::Off);
+        match mode {
+            Mode::Blocking => {
+                let bus = Bus::new(Watched(board.port(), model.clone()), line);
+                AnyLamp::Blocking(Box::new(Lamp::new(bus, layout, self.config)))
+            }
+            #[cfg(feature = "async")]
+            Mode::Async => {
+                let bus = bus::AsyncBus::new(Watched(board.async_port(), model.clone()), line);
+                AnyLamp::Async(Box::new(Lamp::new(bus, layout, self.config)))
+            }
+        }
+    }
+
+    pub fn chip(&self, index: usize) -> Chip {
+        Chip::new(self.parts[index], index as u8).unwrap()
+    }
+}
+
+pub fn pixel(address: u8, channel: u8) -> Pixel {
+    Pixel::new(
+        Address::new(address).unwrap(),
+        Channel::new(channel).unwrap(),
+        VF,
+    )
+}
+
+pub fn width(counts: u16) -> Width {
+    Width::new(counts).unwrap()
+}
+
+pub struct Rig {
+    pub plan: Plan,
+    pub mode: Mode,
+    pub board: Board,
+    pub chips: Vec<sim::Chip>,
+    /// One for each pixel.
+    pub leds: Vec<sim::Led>,
+    pub model: Rc<RefCell<WorstCase>>,
+    pub lamp: AnyLamp,
+}
+
+impl Rig {
+    pub fn start(&mut self) -> Done {
+        call!(&mut self.lamp, start().await)
+    }
+
+    pub fn show(&mut self, pattern: &[Width]) -> Done<Outcome> {
+        call!(&mut self.lamp, show(pattern).await)
+    }
+
+    pub fn wait(&mut self, micros: u32) -> Done {
+        call!(&mut self.lamp, wait(Micros::new(micros)).await)
+    }
+
+    pub fn poll(&mut self) -> Done<Progress> {
+        let board = &self.board;
+        call!(&mut self.lamp, poll(|| board.now()).await)
+    }
+
+    pub fn supervise(&mut self, micros: u32) -> Done {
+        call!(&mut self.lamp, supervise(Micros::new(micros)).await)
+    }
+
+    pub fn set(&mut self, pattern: &[Width]) -> Done<Outcome> {
+        call!(&mut self.lamp, set(pattern)).map_err(|error| error.to_string())
+    }
+
+    pub fn replan(&mut self, phases: &[Phase], pattern: &[Width]) -> Done<Outcome> {
+        call!(&mut self.lamp, replan(phases, pattern)).map_err(|error| error.to_string())
+    }
+
+    pub fn outcome(&self) -> Outcome {
+        call!(&self.lamp, outcome())
+    }
+
+    pub fn is_running(&self) -> bool {
+        call!(&self.lamp, is_running())
+    }
+
+    pub fn pwm_frequency(&self) -> String {
+        call!(&self.lamp, pwm_frequency()).to_string()
+    }
+
+    pub fn events(&mut self) -> Vec<Event> {
+        std::iter::from_fn(|| call!(&mut self.lamp, next_event())).collect()
+    }
+
+    /// The events as text, less the warning that every blank TPS92664 gives.
+    pub fn news(&mut self) -> Vec<String> {
+        let events = self.events().into_iter();
+        let news = events.filter(|event| !matches!(event, Event::Warning(_, lamp::Warning::Mtp)));
+        news.map(|event| event.to_string()).collect()
+    }
+
+    /// What the lamp believes.
+    pub fn pulses(&self) -> Vec<Pulse> {
+        match &self.lamp {
+            AnyLamp::Blocking(lamp) => lamp.pulses().collect(),
+            #[cfg(feature = "async")]
+            AnyLamp::Async(lamp) => lamp.pulses().collect(),
+        }
+    }
+
+    pub fn widths(&self) -> Vec<Width> {
+        self.pulses().iter().map(|pulse| pulse.width()).collect()
+    }
+
+    /// The widths in the chips' registers.
+    pub fn programmed(&self) -> Vec<Width> {
+        self.leds
+            .iter()
+            .map(|led| led.programmed().width())
+            .collect()
+    }
+
+    pub fn flat(&self, counts: u16) -> Vec<Width> {
+        vec![width(counts); self.leds.len()]
+    }
+
+    pub fn run_for(&self, micros: u32) {
+        self.board.run_for(Micros::new(micros));
+    }
+
+    /// The microcontroller starts again, and the chips carry on.
+    pub fn reboot(&mut self) {
+        self.lamp = self.plan.lamp(self.mode, &self.board, &self.model);
+    }
+
+    /// A firmware's main loop, for this many milliseconds. Errors are shrugged off.
+    pub fn run(&mut self, millis: u32) {
+        for _ in 0..millis {
+            let _ = self.supervise(2000);
+            let _ = self.poll();
+            self.run_for(1000);
+        }
+    }
+
+    /// What `action` sends, and the microseconds that it takes.
+    pub fn traffic(&mut self, action: impl FnOnce(&mut Self)) -> (Vec<Vec<u8>>, u32) {
+        let began = self.board.now().get();
+        self.board.set_logging(true);
+        action(self);
+        let took = self.board.now().get() - began;
+        self.run_for(500);
+        let frames = self
+            .board
+            .take_log()
+            .into_iter()
+            .filter_map(|(_, event)| match event {
+                sim::Event::Sent(frame) => Some(frame),
+                _ => None,
+            });
+        (frames.collect(), took)
+    }
+
+    pub fn peak(&self) -> Millivolts {
+        let peaks = (0..self.plan.sources()).map(|source| self.board.source(source).peak());
+        peaks.max().unwrap()
+    }
+
+    pub fn is_third(&self, chip: usize) -> bool {
+        self.plan.parts[chip].generation() == Generation::Third
+    }
+
+    #[track_caller]
+    pub fn assert_safe(&self) {
+        let parts = &self.plan.parts;
+        assert_eq!(
+            self.model.borrow().counts_over,
+            0,
+            "the worst case of {parts:?}"
+        );
+        let first = self.board.source(0).first_over();
+        assert!(
+            self.peak() <= self.plan.budget.available(),
+            "{} at {first:?} on {parts:?}",
+            self.peak()
+        );
+    }
+
+    /// The switches make the pulses that the lamp believes, in step and within budget.
+    #[track_caller]
+    pub fn assert_shown(&mut self) {
+        self.wait(3 * 2048).unwrap();
+        for (index, (led, pulse)) in self.leds.iter().zip(self.pulses()).enumerate() {
+            let made = led.pulse();
+            assert_eq!(
+                made.width(),
+                pulse.width(),
+                "pixel {index} of {:?}",
+                self.plan.parts
+            );
+            if ![Width::DARK, Width::FULL].contains(&made.width()) {
+                assert_eq!(made.phase(), pulse.phase(), "pixel {index}");
+            }
+        }
+        assert!(
+            self.is_running() && self.board.in_sync(),
+            "{:?}",
+            self.plan.parts
+        );
+        self.assert_safe();
+    }
+}

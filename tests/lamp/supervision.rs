@@ -1,0 +1,167 @@
+//! What supervision reports, and what it costs.
+
+use ti_lmm::Part;
+use ti_lmm::lamp::{Config, Event, LedFault, Warning};
+use ti_lmm::register::WatchdogTap;
+use ti_lmm::sim::Condition;
+use ti_lmm::units::Hertz;
+
+use crate::rig::{FAMILIES, FIRST, PAIR, Plan, THIRD, width};
+
+both! {
+    fn led_faults_are_reported_by_pixel_once_and_so_is_their_end(mode) {
+        for parts in FAMILIES {
+            let mut plan = Plan::new(parts);
+            plan.pixels.reverse();
+            let mut rig = plan.started(mode);
+            rig.show(&rig.flat(200)).unwrap();
+            rig.leds[2].set_condition(Condition::Open);
+            rig.leds[3].set_condition(Condition::Shorted);
+            rig.run(30);
+            let mut news = rig.news();
+            news.sort();
+            let faults = if rig.is_third(2) { ["open", "shorted"] } else { ["open or shorted"; 2] };
+            assert_eq!(news, [format!("pixel 2 is {}", faults[0]), format!("pixel 3 is {}", faults[1])]);
+
+            // Neither a dark pixel nor one that is never sampled is taken to be mended.
+            for counts in [200, 0, 1023] {
+                let mut pattern = rig.flat(100);
+                pattern[2..4].fill(width(counts));
+                rig.show(&pattern).unwrap();
+                rig.run(30);
+                assert_eq!(rig.news(), [""; 0]);
+            }
+            rig.show(&rig.flat(200)).unwrap();
+            rig.leds[2].set_condition(Condition::Working);
+            rig.run(30);
+            assert_eq!(rig.news(), [format!("pixel 2 is no longer {}", faults[0])]);
+        }
+    }
+
+    fn a_fault_is_confirmed_however_fast_the_calls_come_and_however_late_it_is_asked_for(mode) {
+        let mut rig = Plan::new(&FIRST[..1]).started(mode);
+        rig.show(&rig.flat(200)).unwrap();
+        for condition in [Condition::Open, Condition::Working] {
+            rig.leds[9].set_condition(condition);
+            (0..300).for_each(|_| rig.supervise(0).unwrap());
+        }
+        let (pixel, fault) = (9, LedFault::OpenOrShort);
+        assert_eq!(rig.events(), [Event::LedFailed { pixel, fault }]);
+        rig.run(10);
+        assert_eq!(rig.events(), [Event::LedRecovered { pixel, fault }]);
+    }
+
+    fn row_28_unused_channels_short_pulses_and_single_readings_are_no_faults(mode) {
+        for parts in FAMILIES {
+            let mut plan = Plan::new(parts);
+            plan.pixels.remove(0);
+            let mut rig = plan.started(mode);
+            let flags = match parts[0] {
+                Part::Tps92661 => 0xE0,
+                Part::Tps92662 => 0xB0,
+                _ => 0x88,
+            };
+            rig.show(&rig.flat(2)).unwrap();
+            rig.run_for(5000);
+            assert_eq!(rig.chips[0].peek(flags), 0xFE, "the chip flags pulses of 4 µs");
+            rig.run(30);
+            rig.show(&rig.flat(200)).unwrap();
+            rig.run(30);
+            rig.chips[0].poke(flags, 0x10);
+            rig.run(30);
+            for _ in 0..30 {
+                rig.chips[0].poke(flags, 0x01);
+                rig.run(1);
+            }
+            assert_eq!(rig.news(), [""; 0]);
+        }
+    }
+
+    fn a_pulse_must_last_11_counts_and_7_microseconds_to_be_believed(mode) {
+        for (hertz, shortest) in [(488, 11), (7812, 56)] {
+            let mut rig = Plan::new(&PAIR[..1]).config(Config::new().with_pwm_frequency(Hertz::new(hertz))).started(mode);
+            rig.leds[15].set_condition(Condition::Shorted);
+            rig.show(&rig.flat(shortest - 1)).unwrap();
+            rig.run(20);
+            assert_eq!(rig.news(), [""; 0]);
+            rig.show(&rig.flat(shortest)).unwrap();
+            rig.run(20);
+            assert_eq!(rig.news(), ["pixel 15 is shorted"]);
+        }
+    }
+
+    fn a_resistive_switch_is_reported(mode) {
+        let mut rig = Plan::new(PAIR).started(mode);
+        rig.show(&rig.flat(200)).unwrap();
+        for _ in 0..10 {
+            rig.chips[1].poke(0x8B, 0x80);
+            rig.run(1);
+        }
+        assert_eq!(rig.news(), ["pixel 31 is on a resistive switch"]);
+    }
+
+    fn row_21_flags_are_reported_and_cleared_and_pwr_is_kept(mode) {
+        let mut rig = Plan::new(THIRD).started(mode);
+        let flags = [
+            (0x02, Warning::Mtp),
+            (0x04, Warning::Hot),
+            (0x10, Warning::LimpHome),
+            (0x20, Warning::LedVoltage),
+            (0x40, Warning::ChargePump),
+            (0x80, Warning::DutyCycle),
+        ];
+        rig.run(2);
+        rig.events();
+        for (bit, warning) in flags {
+            // A flag that comes straight back is still one event.
+            for _ in 0..3 {
+                rig.chips[2].poke(0x85, bit | 1);
+                rig.supervise(10_000).unwrap();
+                assert_eq!(rig.chips[2].peek(0x85), 0x01);
+            }
+            assert_eq!(rig.events(), [Event::Warning(rig.plan.chip(2), warning)]);
+        }
+        rig.chips[0].poke(0x84, 0x04);
+        rig.chips[1].poke(0x85, 0x09);
+        rig.supervise(10_000).ok();
+        let news = rig.news();
+        assert_eq!(news[..2], ["chip 0 (TPS92664): its supply has been too high", "chip 1 (TPS92667): its factory trim is damaged"]);
+    }
+
+    fn row_22_the_driver_check_is_not_taken_for_open_leds(mode) {
+        let mut rig = Plan::new(PAIR).started(mode);
+        rig.show(&rig.flat(500)).unwrap();
+        rig.chips[1].poke(0x01, 0x90);
+        rig.run(30);
+        assert_eq!(rig.news(), ["chip 1 (TPS92664): DRV_CHK is set, so its switches are not driven"]);
+        assert!(rig.is_running());
+    }
+
+    fn a_width_that_was_changed_behind_the_lamps_back_is_mended(mode) {
+        for (parts, register) in FAMILIES.into_iter().zip([0x2D, 0x1E, 0x63, 0x51]) {
+            let mut rig = Plan::new(parts).started(mode);
+            rig.show(&rig.flat(100)).unwrap();
+            rig.chips[2].poke(register, rig.chips[2].peek(register) - 1);
+            assert_ne!(rig.programmed(), rig.flat(100));
+            rig.run(10);
+            assert_eq!(rig.programmed(), rig.flat(100));
+        }
+    }
+
+    fn each_call_keeps_to_its_budget_and_every_chip_gets_its_turn(mode) {
+        let config = Config::new().with_watchdog(WatchdogTap::RESET);
+        for parts in FAMILIES.into_iter().chain([&[Part::Tps92664; 6][..]]) {
+            let mut rig = Plan::new(parts).config(config).started(mode);
+            rig.show(&rig.flat(100)).unwrap();
+            rig.leds.iter().for_each(|led| led.set_condition(Condition::Open));
+            for budget in [450, 1000] {
+                let mut longest = 0;
+                for _ in 0..100 {
+                    longest = longest.max(rig.traffic(|rig| rig.supervise(budget).unwrap()).1);
+                }
+                assert!((budget / 2..=budget).contains(&longest), "{longest} of {budget} on {parts:?}");
+            }
+            assert_eq!(rig.news().len(), rig.leds.len());
+        }
+    }
+}
