@@ -16,7 +16,7 @@
 //! // The example in the TPS92661's datasheet.
 //! let counts = [200, 410, 620, 830].map(Phase::saturating);
 //! assert_eq!(pack_group(&counts), [0xC8, 0x9A, 0x6C, 0x3E, 0xE4]);
-//! assert_eq!(unpack_group(&[0xC8, 0x9A, 0x6C, 0x3E, 0xE4]), counts);
+//! assert_eq!(unpack_group::<Phase>(&[0xC8, 0x9A, 0x6C, 0x3E, 0xE4]), counts);
 //! ```
 
 use super::sealed::Sealed;

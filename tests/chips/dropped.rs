@@ -100,6 +100,43 @@ fn a_dropped_move_on_a_tps92661_does_not_flash_at_the_next_call() {
     });
 }
 
+#[test]
+fn a_dropped_start_of_a_tps92661_lights_nothing_and_can_be_repeated() {
+    at_every_await(|polls| {
+        let (board, [chip]) = board([Part::Tps92661]);
+        let mut bus = board.async_bus();
+        let mut driver = tps92661::Tps92661::new(&mut bus, at(0));
+        let finished = finishes(polls, driver.start(&tps92661::Config::new()));
+        block_on(driver.start(&tps92661::Config::new())).unwrap();
+        assert_eq!(board.source(0).peak().get(), 0);
+        block_on(driver.set_widths(&[width(9); 12])).unwrap();
+        assert_eq!(light(&board, &chip), [9; 12]);
+        finished
+    });
+}
+
+#[test]
+fn a_dropped_call_never_runs_the_watchdog_without_its_widths_or_loses_pwr() {
+    at_every_await(|polls| {
+        let (board, [chip]) = board([Part::Tps92664]);
+        let mut bus = board.async_bus();
+        let mut driver = Tps92664::new(&mut bus, at(0));
+        block_on(driver.start(&tps9266x::Config::new())).unwrap();
+        let calls = async {
+            let timeout = ti_lmm::register::WatchdogTap::MAX;
+            driver.set_watchdog(timeout, &[width(40); 16]).await?;
+            driver.clear_faults().await
+        };
+        let finished = finishes(polls, calls);
+        assert!(block_on(driver.faults()).unwrap().is_empty());
+        if finished || chip.peek(0x80) != 0xB0 {
+            let found = [0x80, 0x81, 0x05, 0x14].map(|register| chip.peek(register));
+            assert_eq!(found, [0xB8, 7, 10, 10]);
+        }
+        finished
+    });
+}
+
 const SETTINGS: [MtpSetting; 2] = [MtpSetting::raw(0x07, 0x0C), MtpSetting::raw(0x08, 0x55)];
 
 #[test]
