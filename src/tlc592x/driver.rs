@@ -82,14 +82,6 @@ impl<I, const CHIPS: usize> Tlc592x<I, CHIPS> {
     pub const fn is_blanked(&self) -> bool {
         self.blanked
     }
-
-    const fn check_started<S, P>(&self) -> Result<(), Error<S, P>> {
-        if self.started {
-            Ok(())
-        } else {
-            Err(Error::NotStarted)
-        }
-    }
 }
 
 blocking_and_async!(
@@ -138,7 +130,7 @@ blocking_and_async!(
             &mut self,
             chain: &[R; CHIPS],
         ) -> Result<(), Error<SPI::Error, P>> {
-            self.check_started()?;
+            Error::unless_started(self.started)?;
             self.store(chain).await?;
             self.restore().await
         }
@@ -219,7 +211,7 @@ blocking_and_async!(
         /// As for [`write`](Self::write).
         pub async fn set_blank(&mut self, blank: bool) -> Result<(), Error<SPI::Error, P>> {
             if !blank {
-                self.check_started()?;
+                Error::unless_started(self.started)?;
             }
             self.blanked = blank;
             self.blank_in_doubt = true;
@@ -230,7 +222,8 @@ blocking_and_async!(
             }
         }
 
-        /// Reads XERR. If it is low, blanks for one settling time to tell heat from an open LED.
+        /// Reads XERR after one settling time. If it is low, blanks for another to tell heat from
+        /// an open LED.
         ///
         /// Only an LED that is lit can show as open.
         ///
@@ -240,7 +233,7 @@ blocking_and_async!(
             &mut self,
             xerr: &mut impl InputPin<Error = P>,
         ) -> Result<Option<Fault>, Error<SPI::Error, P>> {
-            self.check_started()?;
+            Error::unless_started(self.started)?;
             self.restore().await?;
             let fault = self.interface.fault(xerr, self.blanked);
             self.blank_in_doubt = fault.is_err();
@@ -261,7 +254,7 @@ blocking_and_async!(
             xerr: &mut impl InputPin<Error = P>,
             fitted: &[OnOff; CHIPS],
         ) -> Result<OpenLeds<[OnOff; CHIPS]>, Error<SPI::Error, P>> {
-            self.check_started()?;
+            Error::unless_started(self.started)?;
             self.restore().await?;
             self.blank_in_doubt = true;
             self.interface.set_blank(true)?;

@@ -18,7 +18,8 @@ pub enum Error<S, P> {
         /// The HAL's error.
         error: P,
     },
-    /// `start` has not succeeded, so the latches hold unknown values. Nothing was sent.
+    /// `start` has not succeeded, so the latches hold unknown values; or a scanner has been
+    /// stopped. Nothing was sent.
     NotStarted,
     /// The chain has no such chip. Nothing was sent.
     NoSuchChip {
@@ -39,6 +40,14 @@ pub enum Error<S, P> {
 }
 
 impl<S, P> Error<S, P> {
+    pub(super) const fn unless_started(started: bool) -> Result<(), Self> {
+        if started {
+            Ok(())
+        } else {
+            Err(Self::NotStarted)
+        }
+    }
+
     pub(super) fn pin(name: &'static str) -> impl FnOnce(P) -> Self {
         move |error| Self::Pin { name, error }
     }
@@ -52,7 +61,7 @@ impl<S: fmt::Debug, P: fmt::Debug> fmt::Display for Error<S, P> {
             Self::Pin { name, error } => {
                 write!(f, "the {name} pin failed ({error:?}); check its set-up")
             }
-            Self::NotStarted => f.write_str("the latches hold unknown values; call start first"),
+            Self::NotStarted => f.write_str("not started, or stopped since; call start first"),
             Self::NoSuchChip { chip, chips } => {
                 write!(
                     f,

@@ -128,7 +128,7 @@ blocking_and_async!(
             &mut self,
             xerr: &mut impl InputPin<Error = P>,
         ) -> Result<bool, Error<SPI::Error, P>> {
-            self.delay.delay_us(self.config.xerr_settling().get());
+            self.delay.delay_us(self.config.xerr_settling.get());
             xerr.is_low().map_err(Error::pin("XERR"))
         }
     }

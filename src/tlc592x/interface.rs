@@ -26,7 +26,7 @@ pub struct Pins<MODE, XLAT, BLANK> {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Config {
     edge_nanos: u32,
-    xerr_settling: Micros,
+    pub(super) xerr_settling: Micros,
 }
 
 impl Config {
@@ -53,18 +53,6 @@ impl Config {
     pub const fn with_xerr_settling(mut self, time: Micros) -> Self {
         self.xerr_settling = time;
         self
-    }
-
-    /// See [`with_edge_nanos`](Self::with_edge_nanos).
-    #[must_use]
-    pub const fn edge_nanos(self) -> u32 {
-        self.edge_nanos
-    }
-
-    /// See [`with_xerr_settling`](Self::with_xerr_settling).
-    #[must_use]
-    pub const fn xerr_settling(self) -> Micros {
-        self.xerr_settling
     }
 }
 

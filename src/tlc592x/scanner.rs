@@ -253,15 +253,13 @@ blocking_and_async!(
         /// # Errors
         /// As for [`step`](Self::step).
         pub async fn advance(&mut self) -> Result<Micros, ScanError<SPI::Error, P, R::Error>> {
-            if !self.started {
-                return Err(Error::NotStarted.into());
-            }
+            Error::unless_started(self.started)?;
             let wait = self.enter_next_stage().await;
             self.dark_on_error(wait)
         }
 
-        /// Reads XERR for the row that is lit. If it is low, blanks for one settling time to
-        /// tell heat from an open LED.
+        /// Reads XERR for the row that is lit, after one settling time. If it is low, blanks for
+        /// another to tell heat from an open LED, and may wait for a third.
         ///
         /// # Errors
         /// [`Error::NotStarted`], or if a pin fails.
@@ -269,9 +267,7 @@ blocking_and_async!(
             &mut self,
             xerr: &mut impl InputPin<Error = P>,
         ) -> Result<Option<Fault>, ScanError<SPI::Error, P, R::Error>> {
-            if !self.started {
-                return Err(Error::NotStarted.into());
-            }
+            Error::unless_started(self.started)?;
             if self.stage == Stage::Unknown {
                 self.darken()?;
             }
@@ -291,9 +287,7 @@ blocking_and_async!(
             xerr: &mut impl InputPin<Error = P>,
             fitted: &Bitmap<ROWS, CHIPS>,
         ) -> Result<OpenInMatrix<ROWS, CHIPS>, ScanError<SPI::Error, P, R::Error>> {
-            if !self.started {
-                return Err(Error::NotStarted.into());
-            }
+            Error::unless_started(self.started)?;
             let (mut open, mut untested) = (Bitmap::DARK, Bitmap::DARK);
             let results = open.0.iter_mut().zip(&mut untested.0);
             for (row, (fitted, (open, untested))) in fitted.0.iter().zip(results).enumerate() {

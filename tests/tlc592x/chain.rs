@@ -1,9 +1,13 @@
 //! The plain driver on a simulated chain.
 
+use std::time::Duration;
+
 use embedded_hal::digital::{ErrorType, InputPin};
 use ti_lmm::sim::tlc592x::{Board, Circuit, Failure};
-use ti_lmm::tlc592x::{DotCorrection, Error, Fault, Level, OnOff, Output, Reference, Tlc592x};
-use ti_lmm::units::{Millicelsius, Ohms};
+use ti_lmm::tlc592x::{
+    Config, DotCorrection, Error, Fault, Level, OnOff, Output, Reference, Tlc592x,
+};
+use ti_lmm::units::{Micros, Millicelsius, Ohms};
 
 use crate::bench::lit;
 
@@ -73,6 +77,19 @@ both! {
             };
             let fault = chain.faults(&mut board.xerr()).await;
             assert_eq!((fault, board.is_blanked()), (Ok(expected), blanked), "case {case}");
+        }
+    }
+
+    async fn a_slow_xerr_needs_a_longer_settling_time() {
+        for (settling, expected) in [(20, None), (60, Some(Fault::OpenLed))] {
+            let board = Board::new(Circuit::tlc5923(1).with_xerr_delay(Duration::from_micros(50)));
+            let config = Config::new().with_xerr_settling(Micros::new(settling));
+            let mut chain = Tlc592x::new(interface!(board).with_config(config));
+            chain.start(&[DotCorrection::FULL]).await.unwrap();
+            chain.modify(0, |_| OnOff::ALL).await.unwrap();
+            board.set_open(0, 0, 4, true);
+            let fault = chain.faults(&mut board.xerr()).await;
+            assert_eq!(fault, Ok(expected));
         }
     }
 

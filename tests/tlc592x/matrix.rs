@@ -6,9 +6,10 @@ use embedded_graphics::primitives::{Line, PrimitiveStyle};
 use embedded_graphics::{pixelcolor::BinaryColor, prelude::*};
 use ti_lmm::sim::tlc592x::{Board, Circuit, Led};
 use ti_lmm::tlc592x::{
-    Bitmap, DotCorrection, Error, Fault, Level, OnOff, Output, RowSwitches, ScanError, Scanner,
+    Bitmap, DeadTime, DotCorrection, Error, Fault, Level, OnOff, Output, RowSwitches, ScanError,
+    Scanner, Timing,
 };
-use ti_lmm::units::{Micros, Millicelsius, Millivolts};
+use ti_lmm::units::{Hertz, Micros, Millicelsius, Millivolts};
 
 use crate::bench::{lit, timing};
 
@@ -81,6 +82,25 @@ both! {
             let expected = expected.map_or(vec![], |(from, step)| vec![(1, from, step); 3]);
             assert_eq!((seen, board.violations()), (expected, vec![]));
         }
+    }
+
+    async fn a_ghost_s_charge_follows_the_capacitance_and_not_the_supply_or_the_dead_time() {
+        let circuit = Circuit::tlc5923(1).with_rows(&[Led::A, Led::B]);
+        let circuit = circuit.with_supply(Millivolts::new(12_000)).with_stray_picofarads(470);
+        let board = Board::new(circuit);
+        let mut matrix = scanner!(board, 2, 1);
+        let dead_time = DeadTime { row_off: Micros::new(900), ..timing::<2>().dead_time() };
+        matrix.set_timing(Timing::new(Hertz::new(250), dead_time).unwrap());
+        matrix.set_bitmap(&Bitmap::new([[OnOff::from_bits(1)], [OnOff::NONE]]));
+        matrix.start().await.unwrap();
+        for row in [0, 1] {
+            matrix.step().await.unwrap();
+            assert_eq!(matrix.lit_row(), Some(row));
+        }
+        assert!(board.now() > Duration::from_micros(1800));
+        let ghosts = board.take_ghosts();
+        let seen = ghosts.iter().map(|ghost| (ghost.from.get(), ghost.femtocoulombs));
+        assert!(seen.eq([(10_000, 94_000)]));
     }
 
     async fn a_one_shot_timer_can_do_the_waiting() {
