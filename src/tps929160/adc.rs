@@ -3,7 +3,7 @@
 use super::registers::{AdcCh, FlagAdc, FlagStatus};
 use super::variant::{Tps929160, Variant};
 use super::{Driver, Error, Output};
-use crate::register::Bits;
+use crate::register::{Bits, Register};
 use crate::units::{Microamps, Micros, Millicelsius, Millivolts};
 
 const TEMPERATURE: u8 = 0x03;
@@ -110,6 +110,8 @@ blocking_and_async!(
                 TIMEOUT_MICROS
             };
             self.write(AdcCh::new().with_adcchsel(input)).await?;
+            // If that were lost, the last input's result would pass for this one's.
+            self.confirm(AdcCh::ADDRESS, 1, input.get()).await?;
             let started = self.bus.time_spent();
             loop {
                 self.bus.wait(CONVERSION).await;

@@ -15,6 +15,7 @@ blocking_and_async!(
         ///
         /// # Errors
         /// If a frame fails after its retries. The output has its old duty or its new one.
+        /// Where writes are not answered, a lost nibble goes unnoticed and the old one latches.
         pub async fn set_duty(
             &mut self,
             output: Output<V>,

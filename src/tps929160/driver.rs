@@ -226,5 +226,27 @@ blocking_and_async!(
             let from = Endpoint::in_format(self.to.wire, self.to.target);
             Ok(self.bus.read(from, register, data).await?)
         }
+
+        /// Checks that the last write left `expected` in `count` registers, unless it was answered.
+        pub(super) async fn confirm(
+            &mut self,
+            first: u8,
+            count: usize,
+            expected: u8,
+        ) -> Result<(), Error<P::Error>> {
+            if self.last_status.is_some() {
+                return Ok(());
+            }
+            for register in (first..=u8::MAX).take(count) {
+                let mut found = [0];
+                self.read_raw(register, &mut found).await?;
+                if found != [expected] {
+                    let [found] = found;
+                    let cause = Cause::ReadBack { expected, found };
+                    return Err(bus::Error::new(self.to.target, register, cause).into());
+                }
+            }
+            Ok(())
+        }
     }
 );

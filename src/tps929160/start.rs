@@ -6,7 +6,8 @@ use super::registers::{
     Clr, ClrReg, Diag, DiagEn, Dim, IOUT, Lock, PWML, PWMM, Reference, SlsDac0, SlsThSel,
 };
 use super::variant::Variant;
-use super::{Config, Driver, Error, OutputSet};
+use super::{Config, Driver, Error, Output, OutputSet};
+use crate::register::Register;
 
 const LOWEST_BAUD: u32 = 10_000;
 
@@ -73,7 +74,10 @@ blocking_and_async!(
             // REGDEFAULT has zeroed these, but only a write is known to latch them.
             self.write_each(PWML, repeat(0)).await?;
             self.write_each(PWMM, repeat(0)).await?;
-            self.write_each(IOUT, repeat(config.current.get())).await?;
+            // If this or the range were lost, the LEDs would get the factory's full current.
+            let current = config.current.get();
+            self.write_each(IOUT, repeat(current)).await?;
+            self.confirm(IOUT, Output::<V>::COUNT, current).await?;
             if let Some(threshold) = config.single_led {
                 self.write(SlsThSel(0)).await?;
                 self.write(SlsDac0(threshold)).await?;
@@ -81,13 +85,14 @@ blocking_and_async!(
             if let Some(time) = config.blank_time {
                 self.modify(|diag: Diag| diag.with_blank(time)).await?;
             }
-            self.modify(|stored: Reference| {
-                stored
-                    .with_refrange(config.range)
-                    .with_lowsupth(config.low_supply.unwrap_or(stored.lowsupth()))
-                    .with_slsen(config.single_led.is_some() || stored.slsen())
-            })
-            .await?;
+            let stored: Reference = self.read().await?;
+            let reference = stored
+                .with_refrange(config.range)
+                .with_lowsupth(config.low_supply.unwrap_or(stored.lowsupth()))
+                .with_slsen(config.single_led.is_some() || stored.slsen());
+            self.write(reference).await?;
+            self.confirm(Reference::ADDRESS, 1, reference.into())
+                .await?;
             self.modify(|stored: Dim| {
                 stored
                     .with_dimming(config.dimming)

@@ -1,10 +1,12 @@
 //! A line that damages, loses and delays bytes.
 
-use ti_lmm::bus::{Cause, Target};
+use std::collections::BTreeSet;
+
+use ti_lmm::bus::{Ack, Cause, Target};
 use ti_lmm::sim::{Contact, Fault, FaultKind, Jam, Leg};
 use ti_lmm::tps929160::registers::{FlagErr, FlagOpen};
-use ti_lmm::tps929160::{Duty, Error, Tps929160};
-use ti_lmm::units::Micros;
+use ti_lmm::tps929160::{Config, CurrentRange, CurrentStep, Duty, Error, FullScale, Tps929160};
+use ti_lmm::units::{Micros, Ohms};
 
 use crate::bench::{currents, duties, new, started};
 use crate::{ZERO, config};
@@ -76,6 +78,31 @@ both! {
             assert_eq!(duties(&chip), [0; 16]);
         }
         assert!(reported > 0 && reported < frames_in_start());
+    }
+
+    async fn without_acknowledges_a_lost_frame_gives_no_wrong_current_or_reading() {
+        let scale = FullScale::new(Ohms::new(12_700), CurrentRange::X64).unwrap();
+        let dim = Config::new(scale, CurrentStep::MIN);
+        let mut noticed = BTreeSet::new();
+        for frame in 0..70 {
+            let (board, chip) = new(false);
+            chip.set_eeprom(0x84, 0x00);
+            chip.power_cycle();
+            board.inject_after(frame, Fault::Flip { leg: Leg::Command, skip: 2, mask: 0x80 });
+            let mut bus = connect(&board);
+            bus.set_config(bus.config().with_ack(Ack::Off));
+            let mut driver = Tps929160::new(&mut bus, ZERO);
+            let mut result = driver.start(&dim).await;
+            if result.is_ok() {
+                assert_eq!(currents(&chip), [97; 16], "frame {frame}");
+                result = driver.die_temperature().await.map(|t| assert_eq!(t.get(), 25_368));
+            }
+            if let Err(Error::Bus(error)) = result {
+                assert!(matches!(error.cause(), Cause::ReadBack { .. }));
+                noticed.extend(error.register());
+            }
+        }
+        assert!(noticed.into_iter().eq([0x50, 0x7A, 0x90]));
     }
 
     async fn a_dead_line_is_a_bounded_error_and_the_next_call_works() {
