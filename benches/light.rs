@@ -9,7 +9,10 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use beams::{BUDGET, KINDS, Leds, Motion, Table};
+use ti_lmm::lamp::{Chip, Config, Lamp, Layout, Pixel};
 use ti_lmm::schedule::{Effort, Limit, Planner};
+use ti_lmm::units::{Address, Channel, Micros, Phase};
+use ti_lmm::{Part, sim::Board};
 
 const SEEDS: u64 = 8;
 
@@ -38,6 +41,16 @@ fn main() {
     heading("Share of the bound in percent, for the tables in tests/cases/");
     for table in beams::cases() {
         row(&table.name, |share| format!("{:.1}", share(&table)));
+    }
+
+    println!("\nThe same through Lamp, from what the simulated switches did");
+    for table in beams::cases() {
+        let leds = table.leds();
+        let planner = Planner::new(&leds, &[BUDGET]).unwrap();
+        let tuned = planner.tune(&table.patterns, Effort::DEFAULT).unwrap();
+        let shares = [planner.even(), planner.spread(), tuned]
+            .map(|phases| format!("{:>13.1}", lamp_share(&table, &phases)));
+        println!("{:18}{}", table.name, shares.concat());
     }
 
     heading(&format!(
@@ -77,6 +90,31 @@ fn main() {
         large / small,
         n_log_n(480.0) / n_log_n(48.0),
     );
+}
+
+/// Plays a table on TPS92664s, and checks that the source was never asked for too much.
+fn lamp_share(table: &Table, phases: &[Phase]) -> f64 {
+    let board = Board::default();
+    let (mut chips, mut pixels, mut leds) = (Vec::new(), Vec::new(), Vec::new());
+    for address in 0..(phases.len() / 16) as u8 {
+        chips.push(Chip::new(Part::Tps92664, address).unwrap());
+        for led in board.add(Part::Tps92664, address).unwrap().leds() {
+            let (vf, phase) = (table.vf[leds.len()], phases[leds.len()]);
+            let channel = Channel::saturating(led.channel());
+            pixels.push(Pixel::new(Address::saturating(address), channel, vf).with_phase(phase));
+            led.connect(vf, 0);
+            leds.push(led);
+        }
+    }
+    let layout = Layout::<96, 6>::new(&chips, &pixels, &[BUDGET]).unwrap();
+    let mut lamp = Lamp::new(board.bus(), &layout, Config::new());
+    let share = table.share(|pattern| {
+        lamp.show(pattern).unwrap();
+        lamp.wait(Micros::new(5000)).unwrap();
+        table.light(leds.iter().map(|led| led.pulse().width()))
+    });
+    assert!(board.source(0).peak() <= BUDGET.available());
+    share
 }
 
 fn micros_to_fit(pixels: usize) -> f64 {
