@@ -129,7 +129,7 @@ fn play(
     if let Some(board) = board {
         // The last pattern has to latch, and then be seen for a whole period.
         board.run_for(Micros::new(
-            3 * 1_000_000_000_u32.div_ceil(lamp.frequency().get()),
+            3 * 1_000_000_000_u32.div_ceil(lamp.pwm_frequency().get()),
         ));
     }
     print(|out| {
@@ -169,7 +169,7 @@ impl Args {
             Some(16..) => Addressing::UpTo31,
         };
         Config::new()
-            .with_frequency(Hertz::new(self.pwm))
+            .with_pwm_frequency(Hertz::new(self.pwm))
             .with_sync_wire(!self.no_sync_wire)
             .with_addressing(addressing)
     }
