@@ -38,8 +38,8 @@ pub struct Driver<'bus, B, V, A = Address> {
 #[non_exhaustive]
 pub struct Broadcast;
 
-/// Every chip on a bus, from [`Driver::broadcast`]. It has the methods of [`Driver`] that only write.
-/// Nothing answers, so nothing shows that a write has arrived, and reading does not compile:
+/// Every chip on a bus, from [`Driver::broadcast`]. It has the methods of [`Driver`] that only
+/// write. Nothing answers, so nothing shows that a write has arrived, and reading does not compile:
 ///
 /// ```compile_fail,E0599
 /// # use ti_lmm::{bus::Bus, port::Port, tps929160::Tps929160};

@@ -85,7 +85,8 @@ both! {
         let (board, chip) = new(false);
         let mut bus = connect(&board);
         let mut driver = Tps929160::new(&mut bus, ZERO);
-        for (faulty, expected, outen) in [(true, Err(Error::Reference(ZERO)), 0), (false, Ok(()), 0x33)] {
+        let refusal = Err(Error::Reference(ZERO));
+        for (faulty, expected, outen) in [(true, refusal, 0), (false, Ok(()), 0x33)] {
             chip.set_fault(ChipFault::Reference, faulty);
             let result = driver.start(&config()).await;
             assert_eq!((result, chip.peek(0x40)), (expected, outen));

@@ -6,7 +6,7 @@ use ti_lmm::sim::{self, Board};
 use ti_lmm::tps929160::registers::Lock;
 use ti_lmm::tps929160::{
     Address, Config, CurrentRange, CurrentStep, Dimming, Duty, FullScale, Output, OutputSet,
-    SupplyCurrent, Tps929160, Tps929240,
+    SupplyCurrent, Tps929160, Tps929240, variant,
 };
 use ti_lmm::units::{Baud, Hertz, Micros, Ohms};
 
@@ -141,9 +141,9 @@ both! {
             let steps = [(); 24].map(|()| CurrentStep::saturating(rng.u8(..64)));
             driver.set_duties(&duties).await.unwrap();
             driver.set_currents(&steps).await.unwrap();
-            let loads = Output::<ti_lmm::tps929160::variant::Tps929240>::all().zip(chip.leds());
+            let loads = Output::<variant::Tps929240>::all().zip(duties).zip(chip.leds());
             let supply: SupplyCurrent =
-                loads.map(|(output, led)| (output, duties[output.index()], led.current())).collect();
+                loads.map(|((output, duty), led)| (output, duty, led.current())).collect();
 
             let peaks = [(false, supply.peak_without_shift()), (true, supply.peak_with_shift())];
             for (shifted, peak) in peaks {
@@ -162,7 +162,8 @@ both! {
         let mut driver = Tps929160::new(&mut bus, ZERO);
         driver.modify(|lock: Lock| lock.with_ioutlock(true)).await.unwrap();
         driver.set_current(Output::A0, CurrentStep::MAX).await.unwrap();
-        assert_eq!((currents(&chip)[0], chip.violations()), (24_894, vec![Violation::Locked(0x50)]));
+        assert_eq!(currents(&chip)[0], 24_894);
+        assert_eq!(chip.violations(), [Violation::Locked(0x50)]);
         driver.unlock().await.unwrap();
         driver.set_current(Output::A0, CurrentStep::MAX).await.unwrap();
         assert_eq!(currents(&chip)[0], 49_788);

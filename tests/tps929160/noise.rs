@@ -38,8 +38,10 @@ both! {
                     "short" => driver.read::<FlagErr>().await.map(drop),
                     _ => driver.read::<FlagOpen>().await.map(drop),
                 };
-                let damaged = matches!(result, Err(Error::Bus(e)) if matches!(e.cause(), Cause::BadReply(_)));
-                assert!(damaged, "{kind}, bits {a} and {b}: {result:?}");
+                let Err(Error::Bus(error)) = result else {
+                    panic!("{kind}, bits {a} and {b}: {result:?}");
+                };
+                assert!(matches!(error.cause(), Cause::BadReply(_)));
                 assert_eq!(driver.last_status(), None);
             }
         }
@@ -158,7 +160,8 @@ both! {
             let (board, chip) = started(echo);
             let mut bus = connect(&board);
             bus.set_config(bus.config().with_retries(0));
-            board.set_fault_rate(100_000, &[FaultKind::Flip, FaultKind::LostReply, FaultKind::Late]);
+            let kinds = [FaultKind::Flip, FaultKind::LostReply, FaultKind::Late];
+            board.set_fault_rate(100_000, &kinds);
             let mut failures = 0;
             for duty in (1..400).map(|n: u32| (n * 1237 % 4095) as u16) {
                 let old = duties(&chip);

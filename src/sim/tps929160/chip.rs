@@ -9,8 +9,8 @@ use crate::sim::{Board, Condition, Contact, device::Socket};
 use crate::units::{Microamps, Millicelsius, Millivolts, Ohms, OutOfRange};
 
 impl Board {
-    /// Adds a factory-new TPS929160 that has just powered up, at 25 °C, with 13.5 V on VBAT, 12 V on
-    /// SUPPLY, 12.7 kΩ on REF, both FS pins low and a 6.6 V string on each output.
+    /// Adds a factory-new TPS929160 that has just powered up, at 25 °C, with 13.5 V on VBAT,
+    /// 12 V on SUPPLY, 12.7 kΩ on REF, both FS pins low and a 6.6 V string on each output.
     ///
     /// # Errors
     /// If the address is above 15.
