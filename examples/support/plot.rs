@@ -18,10 +18,11 @@ pub fn print(waveform: &[Millivolts], vmax: Millivolts) {
     for row in (0..highest(waveform).max(vmax.get()).div_ceil(row_height)).rev() {
         let floor = row * row_height;
         let holds_vmax = vmax.get().saturating_sub(1) / row_height == row;
-        let cell = |&millivolts: &u32| match millivolts.saturating_sub(floor) * 8 / row_height {
-            0 if holds_vmax => '·',
-            eighths => EIGHTHS[eighths.min(8) as usize],
-        };
+        let cell =
+            |&millivolts: &u32| match (millivolts.saturating_sub(floor) * 8).div_ceil(row_height) {
+                0 if holds_vmax => '·',
+                eighths => EIGHTHS[eighths.min(8) as usize],
+            };
         let line: String = columns.iter().map(cell).collect();
         let note = if holds_vmax {
             format!(" Vmax {vmax}")

@@ -12,6 +12,11 @@ use crate::schedule::sweep::Sweep;
 use crate::schedule::{Outcome, Scale};
 use crate::units::{Hertz, Micros, Millivolts, PERIOD, Phase, Width};
 
+// A pulse tells nothing about its LED unless it lasts both of these. They are cautious figures for
+// the TPS92661; none are known for the others.
+const TELLING_COUNTS: Width = Width::of::<11>();
+const TELLING_MICROS: u32 = 7;
+
 /// What changes about a pixel.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Cell {
@@ -39,6 +44,8 @@ pub(super) struct State<'a, const PIXELS: usize, const CHIPS: usize> {
     /// The divider's code, and its period in microseconds. 0 until the bus's clock is known.
     pub divider: u8,
     pub period: u32,
+    /// The shortest pulse whose LED flags can be believed.
+    pub telling: Width,
     promise: Promise,
     /// The targets have to be worked out again from the requests.
     pub stale: bool,
@@ -68,6 +75,7 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
             timer: Timer::EXPIRED,
             divider: 0,
             period: 0,
+            telling: Width::FULL,
             promise: Promise::Void,
             stale: true,
             fresh: false,
@@ -106,6 +114,8 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
         if self.period == 0 {
             let (code, divisor) = self.nearest_divider(clock);
             (self.divider, self.period) = (code, period(clock, divisor));
+            let counts = (TELLING_MICROS * u32::from(PERIOD)).div_ceil(self.period.max(1));
+            self.telling = Width::saturating(counts as u16).max(TELLING_COUNTS);
         }
     }
 
@@ -240,6 +250,7 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
                 track.make(step, node.lost);
                 if track.held() != before {
                     node.unconfirmed |= 1 << channel;
+                    node.were_faint |= u16::from(before < self.telling) << channel;
                     node.extremes_unconfirmed |= extremes(track.held()) != extremes(before);
                 }
                 behind |= track.held() != track.target;

@@ -8,15 +8,12 @@ use super::{Error, Event, Lamp, LedFault, Warning};
 use crate::bus;
 use crate::register::Register;
 use crate::tps9266x::registers::OutCtrl;
-use crate::units::{Micros, PERIOD, Width};
+use crate::units::{Micros, Width};
 
 /// The most bytes that one job puts on a healthy line, answers included.
 const JOB_BYTES: usize = 34;
 /// A chip's jobs in a round: its status, each kind of fault, and its widths.
 const JOBS: u8 = FAULT_KINDS as u8 + 2;
-/// A pulse tells nothing about its LED unless it lasts this many counts and microseconds. These
-/// are cautious figures for the TPS92661; none are known for the others.
-const TELLING: (u16, u32) = (11, 7);
 /// The warnings that are cleared with [`Setting::Alive`].
 const LATCHED: [Warning; 7] = [
     Warning::Mtp,
@@ -117,7 +114,10 @@ blocking_and_async!(
             match job {
                 _ if !node.is_running() => Ok(()),
                 0 => self.check_status(index, wiring).await,
-                _ if job == JOBS - 1 => self.check_widths(index, wiring).await,
+                _ if job == JOBS - 1 => {
+                    node.were_faint = 0;
+                    self.check_widths(index, wiring).await
+                }
                 _ => self.check_leds(index, wiring, usize::from(job - 1)).await,
             }
         }
@@ -192,7 +192,7 @@ blocking_and_async!(
                     node.warn(u16::from(checking_drivers) * bit, bit);
                 }
                 if let Some(flags) = node.faults.get_mut(kind) {
-                    flags.read(flagged, telling);
+                    flags.read(flagged, telling & !node.were_faint);
                 }
             }
             Ok(())
@@ -212,10 +212,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             if width == Width::FULL {
                 // A switch that never closes may never be sampled, so only a flag is news.
                 telling |= flagged & 1 << channel;
-            } else if width.get() >= TELLING.0
-                && self.period.min(u16::MAX.into()) * u32::from(width.get())
-                    >= TELLING.1 * u32::from(PERIOD)
-            {
+            } else if width >= self.telling {
                 telling |= 1 << channel;
             }
         }

@@ -60,7 +60,7 @@ both! {
     fn the_margin_lengthens_the_wait_and_the_clock_may_wrap(mode) {
         let mut rig = Plan::new(PAIR).config(Config::new().with_margin(Micros::new(1000))).started(mode);
         rig.show(&block(&rig, 0)).unwrap();
-        rig.run_for(u32::MAX - rig.board.now().get() - 2000);
+        rig.clock_offset = u32::MAX - rig.board.now().get() - 2000;
         rig.set(&block(&rig, 15)).unwrap();
         assert_eq!(rig.poll(), Ok(Progress::Wait(Micros::new(5096))));
         rig.run_for(5000);

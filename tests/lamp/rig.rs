@@ -136,6 +136,7 @@ impl Plan {
         Rig {
             lamp: self.lamp(mode, &board, &model),
             plan: self,
+            clock_offset: 0,
             mode,
             board,
             chips,
@@ -204,6 +205,8 @@ pub fn width(counts: u16) -> Width {
 pub struct Rig {
     pub plan: Plan,
     pub mode: Mode,
+    /// How far the firmware's clock is ahead of the board's.
+    pub clock_offset: u32,
     pub board: Board,
     pub chips: Vec<sim::Chip>,
     /// One for each pixel.
@@ -226,8 +229,8 @@ impl Rig {
     }
 
     pub fn poll(&mut self) -> Done<Progress> {
-        let board = &self.board;
-        call!(&mut self.lamp, poll(|| board.now()).await)
+        let clock = || Micros::new(self.board.now().get().wrapping_add(self.clock_offset));
+        call!(&mut self.lamp, poll(clock).await)
     }
 
     pub fn supervise(&mut self, micros: u32) -> Done {

@@ -77,6 +77,18 @@ both! {
         }
     }
 
+    fn row_28_a_short_pulse_between_two_readings_is_no_fault_either(mode) {
+        let mut rig = Plan::new(PAIR).started(mode);
+        for _ in 0..10 {
+            for counts in [2, 200] {
+                rig.show(&rig.flat(counts)).unwrap();
+                rig.wait(5000).unwrap();
+            }
+            rig.supervise(10_000).unwrap();
+        }
+        assert_eq!(rig.news(), [""; 0]);
+    }
+
     fn a_pulse_must_last_11_counts_and_7_microseconds_to_be_believed(mode) {
         for (hertz, shortest) in [(488, 11), (7812, 56)] {
             let mut rig = Plan::new(&PAIR[..1]).config(Config::new().with_pwm_frequency(Hertz::new(hertz))).started(mode);
