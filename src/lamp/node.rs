@@ -42,8 +42,8 @@ pub(super) struct Node {
     pub unconfirmed: u16,
     /// It has not confirmed which channels are dark or full.
     pub extremes_unconfirmed: bool,
-    /// The channels that have had too short a pulse since their flags were last cleared.
-    pub were_faint: u16,
+    /// The channels that have had too short a pulse in this round of readings, and in the last.
+    pub were_faint: [u16; 2],
     /// The warnings that it last gave.
     warnings: u16,
     /// What is still to be reported.
@@ -60,7 +60,7 @@ impl Node {
         benched: 0,
         unconfirmed: u16::MAX,
         extremes_unconfirmed: true,
-        were_faint: 0,
+        were_faint: [0; 2],
         warnings: 0,
         news: 0,
         faults: [Flags::NONE; FAULT_KINDS],

@@ -250,7 +250,7 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
                 track.make(step, node.lost);
                 if track.held() != before {
                     node.unconfirmed |= 1 << channel;
-                    node.were_faint |= u16::from(before < self.telling) << channel;
+                    node.were_faint[0] |= u16::from(before < self.telling) << channel;
                     node.extremes_unconfirmed |= extremes(track.held()) != extremes(before);
                 }
                 behind |= track.held() != track.target;

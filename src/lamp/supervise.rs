@@ -110,14 +110,14 @@ blocking_and_async!(
             };
             if job == 0 {
                 node.take_turn();
+                if self.round.thorough {
+                    node.were_faint = [0, node.were_faint[0]];
+                }
             }
             match job {
                 _ if !node.is_running() => Ok(()),
                 0 => self.check_status(index, wiring).await,
-                _ if job == JOBS - 1 => {
-                    node.were_faint = 0;
-                    self.check_widths(index, wiring).await
-                }
+                _ if job == JOBS - 1 => self.check_widths(index, wiring).await,
                 _ => self.check_leds(index, wiring, usize::from(job - 1)).await,
             }
         }
@@ -192,7 +192,10 @@ blocking_and_async!(
                     node.warn(u16::from(checking_drivers) * bit, bit);
                 }
                 if let Some(flags) = node.faults.get_mut(kind) {
-                    flags.read(flagged, telling & !node.were_faint);
+                    flags.read(
+                        flagged,
+                        telling & !(node.were_faint[0] | node.were_faint[1]),
+                    );
                 }
             }
             Ok(())
