@@ -1,6 +1,6 @@
 //! `lmm play`: a table's patterns through [`Lamp`].
 
-use std::path::PathBuf;
+use std::{iter, path::PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use ti_lmm::lamp::{self, Chip, Config, Event, Layout, Pixel, Warning};
@@ -116,14 +116,13 @@ fn play(
                 .then_some((pattern.name.as_str(), outcome)),
         );
         lamp.wait(Micros::new(hold * 1000))?;
-        // One check at a time, since each costs a USB adapter's delay.
-        lamp.supervise(Micros::ZERO)?;
-        bar.suspend(|| tell_events(lamp, table));
+        bar.suspend(|| tell_events(lamp));
     }
     bar.finish_and_clear();
+    // Only now: each check costs a USB adapter's delay, and would clutter the trace.
     lamp.supervise(WHOLE_ROUND)?;
     lamp.wait(Micros::ZERO)?;
-    tell_events(lamp, table);
+    tell_events(lamp);
     note_scaled(&scaled, budget);
 
     if let Some(board) = board {
@@ -144,21 +143,11 @@ fn play(
     })
 }
 
-fn tell_events(lamp: &mut Lamp<'_>, table: &Table) {
-    while let Some(event) = lamp.next_event() {
-        match event {
-            // Every factory-new TPS92664 has this.
-            Event::Warning(_, Warning::Mtp) => {}
-            Event::LedFailed { pixel, .. } | Event::LedRecovered { pixel, .. } => {
-                let pixel = table.pixels[pixel];
-                note(format_args!(
-                    "device {}, channel {}: {event}",
-                    pixel.device, pixel.channel
-                ));
-            }
-            _ => note(event),
-        }
-    }
+fn tell_events(lamp: &mut Lamp<'_>) {
+    // Every factory-new TPS92664 has this warning.
+    iter::from_fn(|| lamp.next_event())
+        .filter(|event| !matches!(event, Event::Warning(_, Warning::Mtp)))
+        .for_each(note);
 }
 
 impl Args {
