@@ -13,6 +13,8 @@ pub(super) struct Timer {
     pub resting: u32,
     /// The reading of the user's clock up to which time has been counted.
     counted: Option<Micros>,
+    /// That reading is from before the last writes, so they have not been settling since.
+    held: bool,
 }
 
 impl Timer {
@@ -21,6 +23,7 @@ impl Timer {
         feeding: 0,
         resting: 0,
         counted: None,
+        held: false,
     };
 
     pub const fn settling(&self) -> u32 {
@@ -30,8 +33,7 @@ impl Timer {
     /// Nothing has settled until `time` from now.
     pub fn hold(&mut self, time: u32) {
         self.settling = self.settling.max(time);
-        // The last reading of the clock is from before the writes.
-        self.counted = None;
+        self.held = true;
     }
 
     /// Counts a wait of our own.
@@ -45,8 +47,12 @@ impl Timer {
     /// Counts the time since the last reading of the user's clock.
     pub const fn read(&mut self, now: Micros) {
         if let Some(then) = self.counted {
+            let settling = self.settling;
             self.pass(now.get().wrapping_sub(then.get()));
+            if self.held {
+                self.settling = settling;
+            }
         }
-        self.counted = Some(now);
+        (self.counted, self.held) = (Some(now), false);
     }
 }

@@ -248,4 +248,18 @@ both! {
             assert!(rig.chips.iter().all(sim::Chip::in_limp_home));
         }
     }
+
+    fn row_26_a_loop_that_does_nothing_but_change_the_pattern_feeds_the_watchdog(mode) {
+        let config = Config::new().with_watchdog(WatchdogTap::of::<2>());
+        let mut rig = Plan::new(PAIR).config(config).started(mode);
+        let mut pattern = rig.flat(100);
+        for turn in 0..400 {
+            // Each of these starts a settling time, and the second chip hears none of them.
+            pattern[..16].fill(width(100 + turn % 2));
+            pattern[0] = width(101 - turn % 2);
+            rig.set(&pattern).unwrap();
+            rig.poll().unwrap();
+            assert!(!rig.chips[1].in_limp_home(), "turn {turn}");
+        }
+    }
 }
