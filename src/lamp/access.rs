@@ -3,7 +3,7 @@
 use super::cover::Cover;
 use super::family::{BLOCK, Health, Put, STATUS, Setting};
 use super::layout::Wiring;
-use super::node::{RESET, Stage};
+use super::node::Stage;
 use super::{Chip, Lamp, Warning};
 use crate::bus::{Ack, Cause, Destination, Error, Request, Target};
 use crate::frame::wire::Operation;
@@ -240,9 +240,8 @@ blocking_and_async!(
         ) -> Result<bool, Error<P::Error>> {
             let health = self.health(index, chip).await?;
             let intact = health.intact && health.divider == self.state.divider;
-            if !intact && let Some(node) = self.state.nodes.get_mut(index) {
-                node.report_trouble(RESET);
-                self.state.forget(index, Stage::Unknown);
+            if !intact {
+                self.state.has_reset(index);
             }
             Ok(intact)
         }

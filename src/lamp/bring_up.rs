@@ -24,7 +24,9 @@ impl Stage {
         match self {
             Self::Unknown => (DARKEN, Self::Dark),
             Self::Dark => (&[Clock], Self::Clocked),
-            Self::Lit => (DARKEN, Self::Clocked),
+            Self::Mute => (DARKEN, Self::Clocked),
+            // PWR is left alone, or a reset that nobody has noticed yet would be hidden.
+            Self::Lit => (&[Link, Dark, NoLimpHome], Self::Clocked),
             Self::Clocked => (&[Divider, Edge, Phases, Widths, Sync], Self::Placed),
             Self::Placed | Self::Running => {
                 (&[LimpHome, Timeout, Watchdog, Release], Self::Running)
@@ -43,7 +45,7 @@ blocking_and_async!(
             stage: Stage,
         ) -> Result<(), Error<P::Error>> {
             let (chip, (settings, next)) = (wiring.chip, stage.plan());
-            if matches!(stage, Stage::Unknown | Stage::Lit)
+            if matches!(stage, Stage::Unknown | Stage::Mute | Stage::Lit)
                 && let Err(error) = self.hail(wiring).await
             {
                 return self.excuse(index, wiring, error);
@@ -51,12 +53,14 @@ blocking_and_async!(
             for &setting in settings {
                 self.make(wiring, setting).await?;
             }
-            // The counters may jump only while no chip shows anything.
-            if next == Stage::Placed && !self.state.chips().any(|(_, node)| node.is_running()) {
+            if next == Stage::Placed && self.state.is_dark() {
                 self.tell(wiring, Setting::Restart, Target::All).await?;
             }
             let health = self.health(index, chip).await?;
-            if !health.intact {
+            if !health.intact && stage == Stage::Lit {
+                self.state.has_reset(index);
+                return Ok(());
+            } else if !health.intact {
                 return Err(not_intact(chip));
             }
 
@@ -77,25 +81,27 @@ blocking_and_async!(
             // With no pulse on SYNC to follow, this chip gets in step only if all start again.
             let has_pulse = state.config.sync_wire
                 && state.chips().next().is_some_and(|(_, leader)| !leader.lost);
-            if stage == Stage::Unknown && (index == 0 || !has_pulse) {
-                state.restart(Stage::Clocked);
+            if stage <= Stage::Dark && (index == 0 || !has_pulse) {
+                state.restart(Stage::Running);
+            } else if let (Stage::Unknown, Some(leader)) = (stage, state.nodes.first_mut()) {
+                // What struck this chip may have struck the leader. A write to it will tell.
+                leader.doubt();
             }
             Ok(())
         }
 
         /// A TPS92667 is mute until the leader sends the clock, so its first silence is no failure.
+        /// Beside chips that are running it has no such excuse.
         fn excuse(
             &mut self,
             index: usize,
             wiring: &Wiring,
             error: Error<P::Error>,
         ) -> Result<(), Error<P::Error>> {
+            let unclocked = wiring.chip.part() == Part::Tps92667 && self.state.is_dark();
             match self.state.nodes.get_mut(index) {
-                Some(node)
-                    if wiring.chip.part() == Part::Tps92667
-                        && (node.stage, node.lost) == (Stage::Unknown, false) =>
-                {
-                    node.stage = Stage::Lit;
+                Some(node) if unclocked && (node.stage, node.lost) == (Stage::Unknown, false) => {
+                    node.stage = Stage::Mute;
                     Ok(())
                 }
                 _ => Err(error),

@@ -13,7 +13,9 @@ pub(super) enum Stage {
     Unknown,
     /// It is dark, and can be given its clock.
     Dark,
-    /// It has to be darkened now that there is a clock, or before its phases move.
+    /// It may hold anything, and had no clock to answer with.
+    Mute,
+    /// It has to be darkened before its phases move.
     Lit,
     /// It is dark and has its clock.
     Clocked,

@@ -2,7 +2,7 @@
 
 use super::family::{CHANNELS, Context, Put, Setting};
 use super::layout::Wiring;
-use super::node::{Node, Stage};
+use super::node::{Node, RESET, Stage};
 use super::timer::Timer;
 use super::{Config, Layout, Progress};
 use crate::bus;
@@ -165,6 +165,14 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
         }
     }
 
+    /// A chip has lost its settings.
+    pub fn has_reset(&mut self, index: usize) {
+        if let Some(node) = self.nodes.get_mut(index) {
+            node.report_trouble(RESET);
+        }
+        self.forget(index, Stage::Unknown);
+    }
+
     /// Sends a chip back to `stage`, or further. From now on its pixels may be showing anything.
     pub fn forget(&mut self, index: usize, stage: Stage) {
         if let Some(node) = self.nodes.get_mut(index) {
@@ -191,6 +199,11 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
                 self.forget(index, Stage::Unknown);
             }
         }
+    }
+
+    /// Whether the counters may jump: no chip has been left running, not even one that is lost.
+    pub fn is_dark(&self) -> bool {
+        self.chips().all(|(_, node)| node.stage != Stage::Running)
     }
 
     /// The earliest stage of the chips that are being brought up.

@@ -34,6 +34,7 @@ mod changes;
 #[cfg(feature = "async")]
 mod dropped;
 mod failures;
+mod in_step;
 mod layout;
 mod rig;
 mod safety;

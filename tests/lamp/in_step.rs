@@ -1,0 +1,83 @@
+//! Two mishaps at once must not leave the chips out of step.
+
+use ti_lmm::lamp::{Config, Event};
+use ti_lmm::sim::{Contact, Fault};
+use ti_lmm::units::{Phase, Width};
+
+use crate::rig::{FAMILIES, FIRST, Plan, Rig, SECOND, THIRD};
+
+const NO_WIRE: Config = Config::new().with_sync_wire(false);
+
+/// Moves a phase on each of these chips, and asks for all the light there is.
+fn replan(rig: &mut Rig, addresses: &[u8]) {
+    let mut phases: Vec<_> = rig.pulses().iter().map(|pulse| pulse.phase()).collect();
+    for (phase, pixel) in phases.iter_mut().zip(&rig.plan.pixels) {
+        if addresses.contains(&pixel.address().get()) && pixel.channel().get() == 1 {
+            *phase = Phase::wrapping(phase.get() + 1);
+        }
+    }
+    rig.replan(&phases, &rig.flat(1023)).unwrap();
+}
+
+both! {
+    fn a_replan_does_not_hide_a_reset(mode) {
+        for (parts, chip) in FAMILIES.into_iter().flat_map(|parts| [(parts, 0), (parts, 1)]) {
+            let mut rig = Plan::new(parts).config(NO_WIRE).started(mode);
+            rig.show(&rig.flat(1023)).unwrap();
+            rig.chips[chip].power_cycle();
+            rig.run_for(300);
+            replan(&mut rig, &[chip as u8]);
+            let _ = rig.wait(0);
+            rig.run(80);
+            rig.assert_shown();
+            assert!(rig.events().contains(&Event::Reset(rig.plan.chip(chip))), "{parts:?}");
+        }
+    }
+
+    fn a_replan_does_not_restart_the_counters_behind_a_lost_chips_back(mode) {
+        for parts in FAMILIES {
+            let mut rig = Plan::new(parts).config(NO_WIRE).started(mode);
+            rig.show(&rig.flat(1023)).unwrap();
+            rig.chips[2].set_contact(Contact::Cut);
+            rig.run(10);
+            replan(&mut rig, &[0, 1]);
+            rig.run(60);
+            rig.chips[2].set_contact(Contact::Sound);
+            rig.run(80);
+            rig.assert_shown();
+        }
+    }
+
+    fn a_tps92667_that_resets_and_then_misses_a_frame_is_still_lined_up(mode) {
+        let mut rig = Plan::new(THIRD).config(NO_WIRE).started(mode);
+        rig.show(&rig.flat(1023)).unwrap();
+        rig.chips[1].power_cycle();
+        rig.run_for(300);
+        while !rig.events().contains(&Event::Reset(rig.plan.chip(1))) {
+            rig.supervise(0).unwrap();
+        }
+        rig.board.inject(Fault::LostReply);
+        let _ = rig.wait(0);
+        rig.run(80);
+        rig.assert_shown();
+    }
+
+    fn no_chip_is_restored_to_follow_a_leader_that_has_failed_unseen(mode) {
+        for (parts, dead) in [FIRST, SECOND].into_iter().flat_map(|parts| [(parts, false), (parts, true)]) {
+            let mut rig = Plan::new(parts).started(mode);
+            // The leader's pixels stay dark, so no pattern is written to it.
+            let mut pattern = rig.flat(1023);
+            pattern[..12].fill(Width::DARK);
+            rig.show(&pattern).unwrap();
+            rig.chips[0].set_powered(false);
+            rig.chips[0].set_powered(!dead);
+            rig.chips[2].power_cycle();
+            rig.run_for(700);
+            pattern[35] = Width::DARK;
+            assert_eq!(rig.show(&pattern).is_err(), dead);
+            rig.run_for(10_000);
+            assert_eq!(rig.chips[1].count(), rig.chips[2].count(), "{parts:?}");
+            rig.assert_safe();
+        }
+    }
+}
