@@ -22,9 +22,9 @@ impl Frame {
     /// Appends `bytes`. Encoders check the length first, so they always fit.
     #[inline]
     pub(crate) fn extend(&mut self, bytes: &[u8]) {
-        let free = self.bytes.iter_mut().skip(self.len.into());
-        for (slot, &byte) in free.zip(bytes) {
-            *slot = byte;
+        let start = usize::from(self.len);
+        if let Some(free) = self.bytes.get_mut(start..start + bytes.len()) {
+            free.copy_from_slice(bytes);
         }
         self.len += bytes.len() as u8;
     }

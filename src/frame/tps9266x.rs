@@ -231,7 +231,7 @@ fn parse_ack(answer: &[u8]) -> Result<&[u8], Error> {
     }
 }
 
-#[inline]
+#[inline(always)] // Where the length is a constant, the search and the loops then go.
 fn encode(
     frame: &mut Frame,
     target: Target,
@@ -257,7 +257,18 @@ fn announced(inits: &[u8; 10], init: u8) -> Option<usize> {
     Some(len.into())
 }
 
-/// Six bits under the two parity bits of a LIN identifier.
+/// Each value of six bits under the two parity bits of a LIN identifier.
+const DEVICE_IDS: [u8; 64] = {
+    let (mut ids, mut id) = ([0; 64], 0);
+    while id < 64 {
+        let p0 = (id ^ id >> 1 ^ id >> 2 ^ id >> 4) & 1;
+        let p1 = !(id >> 1 ^ id >> 3 ^ id >> 4 ^ id >> 5) & 1;
+        ids[id as usize] = p1 << 7 | p0 << 6 | id;
+        id += 1;
+    }
+    ids
+};
+
 #[inline]
 const fn device_id(target: Target) -> u8 {
     let id = match target {
@@ -265,7 +276,5 @@ const fn device_id(target: Target) -> u8 {
         Target::Mtp(address) => address,
         Target::All => VOLATILE | ADDRESS_MASK,
     };
-    let p0 = (id ^ id >> 1 ^ id >> 2 ^ id >> 4) & 1;
-    let p1 = !(id >> 1 ^ id >> 3 ^ id >> 4 ^ id >> 5) & 1;
-    p1 << 7 | p0 << 6 | id
+    DEVICE_IDS[id as usize % DEVICE_IDS.len()]
 }

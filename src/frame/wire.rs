@@ -77,6 +77,12 @@ impl Lengths {
         }
         len
     }
+
+    /// The shortest that is at least `len`, which is from 1 to 32, or else 32.
+    pub(crate) const fn at_least(self, len: u8) -> u8 {
+        let longer = (self.0 | 1 << 31) >> (len.wrapping_sub(1) % 32);
+        len + longer.trailing_zeros() as u8
+    }
 }
 
 /// How chips that have lost their place in the stream find it again.

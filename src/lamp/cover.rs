@@ -25,40 +25,33 @@ impl Cover {
     /// channels, and a frame may have any of `lengths`, which must include `len`.
     pub(super) fn new(changed: u16, group: u8, len: u8, lengths: Lengths) -> Self {
         let stride = group + 1;
-        // The cheapest way to carry the changes in the groups so far, for each number of groups.
-        let mut cheapest = [(0_u8, [0; GROUPS]); GROUPS + 1];
-        let mut best = (0, [0; GROUPS]);
+        // The cheapest frames for the changes so far: their cost, and a byte for each one's length.
+        let mut best = (0_u8, 0_u32);
+        // For each group with a change: its first changed byte, and the best for those before it.
+        let mut starts = [None; GROUPS];
+        let (mut rest, mut end) = (u32::from(changed), 0);
         for last in 0..GROUPS {
-            let end = (last as u8 + 1) * stride;
-            if end > len {
-                break;
-            }
-            let in_group =
-                |index: usize| changed >> (index as u8 * group % 16) & !(u16::MAX << (group % 16));
-            if in_group(last) != 0 {
+            let place = rest.trailing_zeros() as u8;
+            if place < group
+                && let Some(start) = starts.get_mut(last)
+            {
+                *start = Some((end + place, best));
                 best.0 = u8::MAX;
             }
-            // The frame grows backwards: it begins at byte `place` of the group `first`.
-            let mut size = 0;
-            for first in (0..=last).rev() {
-                for place in (0..stride).rev() {
-                    size += 1;
-                    let missed = in_group(first) & !(u16::MAX << (place % 16)) != 0;
-                    if !lengths.contains(size.into()) || missed && first == last {
-                        continue;
-                    }
-                    let (before, mut frames) = cheapest[first + usize::from(missed)];
-                    let cost = before.saturating_add(OVERHEAD + size);
-                    if cost < best.0 {
-                        frames[last] = size;
-                        best = (cost, frames);
-                    }
+            (rest, end) = (rest >> (group % 32), end + stride);
+            for &(start, (before, frames)) in starts.iter().rev().flatten() {
+                let size = lengths.at_least(end - start);
+                let cost = before.saturating_add(OVERHEAD + size);
+                if size <= end && cost < best.0 {
+                    best = (cost, frames | u32::from(size) << (8 * last));
                 }
             }
-            cheapest[last + 1] = best;
+            if end + stride > len {
+                break;
+            }
         }
         Self {
-            lengths: best.1,
+            lengths: best.1.to_le_bytes(),
             stride,
         }
     }

@@ -21,7 +21,7 @@ struct Targets<'a> {
 struct Terms {
     /// The source of the first budget that it is given.
     source: u8,
-    /// No minimum is protected beyond this.
+    /// While chips are stuck, no minimum is protected beyond this.
     protected: Width,
     /// The chips that may go on showing their ceilings.
     stuck: u32,
@@ -39,16 +39,19 @@ impl Demands for Targets<'_> {
     #[inline]
     fn demand(&self, index: usize) -> Option<Demand> {
         let (slot, cell) = (self.slots.get(index)?, self.cells.get(index)?);
-        let mut reserved = slot.limp_home;
-        if self.terms.stuck & chip_bit(slot.chip.into()) != 0 {
-            reserved = reserved.max(cell.track.ceiling());
+        let (mut minimum, mut reserved) = (slot.minimum, slot.limp_home);
+        if self.terms.stuck != 0 {
+            minimum = minimum.min(self.terms.protected);
+            if self.terms.stuck & chip_bit(slot.chip.into()) != 0 {
+                reserved = reserved.max(cell.track.ceiling());
+            }
         }
         Some(Demand {
             vf: slot.vf,
             source: slot.source.wrapping_sub(self.terms.source),
             phase: cell.phase,
             requested: cell.track.target,
-            minimum: slot.minimum.min(self.terms.protected),
+            minimum,
             reserved,
         })
     }

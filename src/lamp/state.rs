@@ -253,8 +253,9 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
     /// Says whether the move leaves anything to settle.
     fn make(&mut self, step: Move) -> bool {
         let (mut behind, mut settling) = (false, false);
-        let extremes = |width| (width == Width::DARK, width == Width::FULL);
+        let is_extreme = |width| width == Width::DARK || width == Width::FULL;
         for (wiring, node) in self.layout.wirings().iter().zip(&mut self.nodes) {
+            let (mut changed, mut were_faint) = (0, 0);
             for (channel, &pixel) in wiring.pixels.iter().enumerate() {
                 let Some(Cell { track, .. }) = self.cells.get_mut(usize::from(pixel)) else {
                     continue;
@@ -262,13 +263,19 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
                 let before = track.held();
                 track.make(step, node.lost);
                 if track.held() != before {
-                    node.unconfirmed |= 1 << channel;
-                    node.were_faint[0] |= u16::from(before < self.telling) << channel;
-                    node.extremes_unconfirmed |= extremes(track.held()) != extremes(before);
+                    changed |= 1 << channel;
+                    if before < self.telling {
+                        were_faint |= 1 << channel;
+                    }
+                    if is_extreme(before) || is_extreme(track.held()) {
+                        node.extremes_unconfirmed = true;
+                    }
                 }
-                behind |= track.held() != track.target;
-                settling |= track.is_settling();
+                behind = behind || track.held() != track.target;
+                settling = settling || track.is_settling();
             }
+            node.unconfirmed |= changed;
+            node.were_faint[0] |= were_faint;
         }
         self.behind = behind;
         settling

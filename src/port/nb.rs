@@ -64,11 +64,14 @@ impl<U: Read + Write, D: DelayNs, B: FnMut(&mut U, &mut D, Micros)> Port for NbP
     fn transfer(&mut self, transfer: &mut Transfer<'_>) -> Result<(), U::Error> {
         self.polling.run(transfer, &mut self.delay, |transfer| {
             let mut moved = false;
-            if let Some(&byte) = transfer.unsent().first()
+            while let Some(&byte) = transfer.unsent().first()
                 && ready(self.uart.write(byte))?.is_some()
             {
                 transfer.mark_sent(1);
                 moved = true;
+                if transfer.is_listening() {
+                    break;
+                }
             }
             if transfer.is_listening()
                 && let Some(slot) = transfer.unfilled().first_mut()

@@ -29,8 +29,8 @@ pub(crate) trait Demands {
     /// Pixel `index`, or `None` past the last.
     fn demand(&self, index: usize) -> Option<Demand>;
 
-    /// Takes the width of pixel `index`. It is called once for each pixel, only when the pattern
-    /// is accepted, and may overwrite that pixel's request.
+    /// Replaces the request of pixel `index`. It is called once for each pixel, and only when the
+    /// pattern is accepted and has had to be dimmed.
     fn deliver(&mut self, index: usize, width: Width);
 }
 
@@ -58,6 +58,9 @@ impl Dimming {
 
     #[inline]
     pub(super) fn apply(self, requested: Width, minimum: Width) -> Width {
+        if self.scale == Scale::FULL {
+            return requested;
+        }
         let kept = minimum.max(self.floor).min(requested);
         self.scale.apply(requested).max(kept)
     }
@@ -125,6 +128,9 @@ impl Sweep {
             }
             Ok(highest)
         })?;
+        if dimming.scale == Scale::FULL {
+            return Ok(Outcome::new(Scale::FULL, peak));
+        }
 
         for (source, &budget) in budgets.iter().enumerate() {
             let mut room = (dimming.floor == Width::DARK).then(|| {

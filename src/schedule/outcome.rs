@@ -48,7 +48,9 @@ impl Scale {
     #[must_use]
     #[inline]
     pub const fn apply(self, width: Width) -> Width {
-        Width::saturating((width.get() as u32 * self.0 as u32 / PERIOD as u32) as u16)
+        let counts = width.get() as u32 * self.0 as u32 / PERIOD as u32;
+        // It is in range already. The remainder tells the compiler so, at no cost.
+        Width::saturating(counts as u16 % PERIOD)
     }
 
     pub(crate) const fn new(per_1024: u16) -> Self {
