@@ -1,0 +1,17 @@
+//! The async API. The compiler gives every `async fn` a panic for being polled after its end, so
+//! this needs a real handler, and `no-panic` reads the linked program for any other.
+
+#![no_std]
+#![no_main]
+
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    cortex_m::asm::udf()
+}
+
+#[cortex_m_rt::entry]
+fn main() -> ! {
+    loop {
+        embassy_futures::block_on(ti_lmm_cost::whole::asynch::run());
+    }
+}
