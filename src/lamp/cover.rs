@@ -1,7 +1,8 @@
 //! The cheapest frames that carry some channels of a block of widths.
 //!
-//! A block is made of groups: a low byte for each channel, then one byte of their high bits. Every
-//! frame here ends with such a shared byte, so a value never travels in two halves.
+//! A block is made of groups: a low byte for each channel, then one byte of their high bits. A frame
+//! runs from a changed low byte to such a shared byte, so a value never travels in two halves. It
+//! is padded to a legal length backwards, and from the start of the block forwards.
 
 use core::ops::Range;
 
@@ -42,7 +43,9 @@ impl Cover {
             for &(start, (before, frames)) in starts.iter().rev().flatten() {
                 let size = lengths.at_least(end - start);
                 let cost = before.saturating_add(OVERHEAD + size);
-                if size <= end && cost < best.0 {
+                // Padding must stop short of the next change.
+                let clear = rest.trailing_zeros().min(group.into()) as u8;
+                if size <= len.min(end + clear) && cost < best.0 {
                     best = (cost, frames | u32::from(size) << (8 * last));
                 }
             }
@@ -58,7 +61,7 @@ impl Cover {
 
     pub(super) fn frames(self) -> impl Iterator<Item = Range<u8>> {
         (1..).zip(self.lengths).filter_map(move |(groups, len)| {
-            let end = groups * self.stride;
+            let end = len.max(groups * self.stride);
             (len > 0).then(|| end - len..end)
         })
     }
@@ -70,13 +73,18 @@ mod tests {
 
     use super::*;
 
-    /// The channels that `frame` carries whole.
-    fn carried(frame: &Range<u8>, group: u8) -> u16 {
-        let whole = |channel: &u8| {
+    /// The channels that have this many of their two bytes in `frame`.
+    fn with_parts(frame: &Range<u8>, group: u8, parts: u8) -> u16 {
+        let has = |channel: &u8| {
             let base = channel / group * (group + 1);
-            frame.contains(&(base + channel % group)) && frame.contains(&(base + group))
+            let bytes = [base + channel % group, base + group];
+            bytes
+                .map(|at| u8::from(frame.contains(&at)))
+                .iter()
+                .sum::<u8>()
+                == parts
         };
-        (0..16).filter(whole).map(|channel| 1 << channel).sum()
+        (0..16).filter(has).map(|channel| 1 << channel).sum()
     }
 
     /// Against every choice of legal frames, wherever they begin and end.
@@ -86,7 +94,7 @@ mod tests {
             .iter()
             .filter(|&&size| size <= len)
             .flat_map(|&size| (0..=len - size).map(move |start| start..start + size))
-            .map(|frame| (carried(&frame, group), frame.len() + 5))
+            .map(|frame| (with_parts(&frame, group, 2), frame.len() + 5))
             .collect();
         let mut least = std::vec![0; 1 << channels];
         for changed in 1..least.len() {
@@ -100,12 +108,8 @@ mod tests {
             let (mut left, mut cost) = (changed, 0);
             for frame in cover.frames() {
                 assert!(legal.contains(&(frame.len() as u8)) && frame.end <= len);
-                // It must not write the high bits of a change whose low byte is still to come.
-                let groups = frame.start / (group + 1)..frame.end / (group + 1);
-                left &= !carried(&frame, group);
-                assert!(
-                    (0..16).all(|bit| left >> bit & 1 == 0 || !groups.contains(&(bit / group)))
-                );
+                left &= !with_parts(&frame, group, 2);
+                assert_eq!(left & with_parts(&frame, group, 1), 0, "half of a change");
                 cost += frame.len() + 5;
             }
             assert_eq!((left, cost), (0, least), "channels {changed:#06x}");
