@@ -75,7 +75,8 @@ impl Config {
         self
     }
 
-    /// How second-generation chips read their address pins. Addresses above 7 need this.
+    /// How second-generation chips read their address pins. Addresses above 7 need this. It is
+    /// broadcast, and so also reaches the third generation's ADCID, whose use is not known.
     #[must_use]
     pub const fn with_addressing(mut self, addressing: Addressing) -> Self {
         self.addressing = addressing;

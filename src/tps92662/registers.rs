@@ -156,7 +156,7 @@ registers! {
     Adc1 = "ADC1" at 0xA0, ReadOnly, reset 0x00 => (u8)
     /// The second ADC input.
     Adc2 = "ADC2" at 0xA1, ReadOnly, reset 0x00 => (u8)
-    /// LEDs that are open or shorted. Writing 0 clears.
+    /// LEDs that are open or shorted; that both set one bit rests on one source. Writing 0 clears.
     Fault = "FAULT" at 0xB0, ReadWrite, reset 0x00
         => (ChannelSet; 2, pack_mask, unpack_mask, "FAULTL FAULTH", ChannelSet::NONE)
     /// The count of frames with a bad CRC. Writing 0 clears it.

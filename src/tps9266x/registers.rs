@@ -50,7 +50,7 @@ registers! {
     }
     /// The clock, SYNC and TX outputs. The places of bits 4:0 rest on one source.
     OutCtrl = "OUTCTRL" at 0x01, ReadWrite => {
-        /// Send the system clock on CLK_H and CLK_L. A TPS92667 lacks this bit.
+        /// Send the system clock on CLK_H and CLK_L. A TPS92667 lacks this bit (one source).
         lvds_tx: bool [1] = "LVDS_TX",
         /// Pulse the SYNC output.
         syncpen: bool [1] = "SYNCPEN",
@@ -97,7 +97,7 @@ registers! {
     /// [`Widths`] in groups of four. That the two are views of the same values rests on one source.
     BankWidths = "BANK_WIDTH" at 0x51, ReadWrite
         => ([Width; 16]; 20, pack_bank, unpack_bank, bank_names!("BANK_WIDTH"))
-    /// The system configuration. A TPS92667 lacks CSEN, CSGAIN and LEDADCEN.
+    /// The system configuration. A TPS92667 lacks CSEN, CSGAIN and LEDADCEN (one source).
     SysCfg = "SYSCFG" at 0x80, ReadWrite => {
         /// Measure the current sense.
         csen: bool [1] = "CSEN",
@@ -150,7 +150,7 @@ registers! {
         vdd_ov_flt: bool [1] = "VDD_OV_FLT",
         __: u8 [5],
     }
-    /// The chip's own health. Writing 0 clears a flag, PWR too.
+    /// The chip's own health. Writing 0 clears a flag, and by one source PWR too.
     Status = "STATUS" at 0x85, ReadWrite => {
         /// There has been no power cycle since the host set this bit.
         pwr: bool [1] = "PWR",
