@@ -84,6 +84,7 @@ impl<I, const COLUMNS: usize, const ROWS: usize, const CHIPS: usize>
     Backlight<I, COLUMNS, ROWS, CHIPS>
 {
     /// Takes the interface and the map, and sends nothing. Call [`start`](Self::start) next.
+    #[must_use]
     pub const fn new(interface: I, map: ZoneMap<COLUMNS, ROWS, CHIPS>) -> Self {
         Self {
             chain: Tlc6c57xx::new(interface, *map.parts()),
@@ -107,11 +108,13 @@ impl<I, const COLUMNS: usize, const ROWS: usize, const CHIPS: usize>
     }
 
     /// The wiring.
+    #[must_use]
     pub const fn map(&self) -> &ZoneMap<COLUMNS, ROWS, CHIPS> {
         &self.map
     }
 
     /// The chain, and what it holds.
+    #[must_use]
     pub const fn chain(&self) -> &Tlc6c57xx<I, CHIPS> {
         &self.chain
     }
@@ -133,11 +136,13 @@ impl<I, const COLUMNS: usize, const ROWS: usize, const CHIPS: usize>
     }
 
     /// The brightness that the fade has reached.
+    #[must_use]
     pub fn brightness(&self) -> Permille {
         self.brightness.unwrap_or(self.target)
     }
 
     /// What the zones now take from a supply of `supply` volts, by the current formulas.
+    #[must_use]
     pub fn power(&self, reference: Reference, supply: Millivolts) -> Milliwatts {
         if self.chain.is_blanked() {
             return Milliwatts::ZERO;
@@ -146,6 +151,7 @@ impl<I, const COLUMNS: usize, const ROWS: usize, const CHIPS: usize>
     }
 
     /// What they would take at this brightness with no local dimming.
+    #[must_use]
     pub fn undimmed_power(&self, reference: Reference, supply: Millivolts) -> Milliwatts {
         let full = self.grayscale(&Zones::FULL, self.brightness());
         self.power_of(&full, reference, supply)

@@ -32,6 +32,7 @@ impl<const COLUMNS: usize, const ROWS: usize> Zones<COLUMNS, ROWS> {
     }
 
     /// The level that `level(column, row)` gives each zone.
+    #[must_use]
     pub fn from_fn(mut level: impl FnMut(usize, usize) -> u8) -> Self {
         use core::array::from_fn;
         Self(from_fn(|row| from_fn(|column| level(column, row))))

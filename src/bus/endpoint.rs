@@ -9,7 +9,7 @@ use crate::units::{Address, OutOfRange};
 use crate::{Generation, Part};
 
 /// The registers of one chip, which can be read and written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Endpoint(Destination);
 
@@ -124,6 +124,12 @@ impl PartialEq for Destination {
 }
 
 impl Eq for Destination {}
+
+impl core::hash::Hash for Destination {
+    fn hash<H: core::hash::Hasher>(&self, state: &mut H) {
+        self.target.hash(state);
+    }
+}
 
 impl fmt::Debug for Destination {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

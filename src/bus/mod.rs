@@ -94,6 +94,7 @@ enum State {
 blocking_and_async!(
     impl<P: Port> Bus<P> {
         /// Takes the port. Nothing is sent.
+        #[must_use]
         pub const fn new(port: P, config: Config) -> Self {
             let line = Line {
                 config,

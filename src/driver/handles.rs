@@ -28,6 +28,7 @@ macro_rules! handles {
 
         impl<'bus, B, V: Variant> Driver<'bus, B, V> {
             /// The chip at `address`. Nothing is sent.
+            #[must_use]
             pub const fn new(bus: &'bus mut B, address: Address) -> Self {
                 Self {
                     chip: Chip::new(bus, Endpoint::$endpoint(address)),
@@ -56,6 +57,7 @@ macro_rules! handles {
                 Destination::broadcast($crate::Generation::$generation);
 
             /// Nothing is sent.
+            #[must_use]
             pub const fn new(bus: &'bus mut B) -> Self {
                 Self { bus }
             }

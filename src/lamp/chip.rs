@@ -90,6 +90,12 @@ impl PartialEq for Chip {
 
 impl Eq for Chip {}
 
+impl core::hash::Hash for Chip {
+    fn hash<H: core::hash::Hasher>(&self, state: &mut H) {
+        (self.part, self.address).hash(state);
+    }
+}
+
 impl fmt::Display for Chip {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "chip {} ({})", self.address, self.part)

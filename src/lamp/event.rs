@@ -5,7 +5,7 @@ use core::fmt;
 use super::Chip;
 
 /// Something that has changed in a lamp. Pixels count from 0, in the layout's order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Event {

@@ -91,6 +91,7 @@ pub struct Lamp<'a, B, const PIXELS: usize, const CHIPS: usize> {
 impl<'a, B, const PIXELS: usize, const CHIPS: usize> Lamp<'a, B, PIXELS, CHIPS> {
     /// Takes the bus. Nothing is sent until `start`, `show` or `poll`.
     #[inline(always)] // So that it is built in place, and not copied across the stack.
+    #[must_use]
     pub const fn new(bus: B, layout: &'a Layout<'a, PIXELS, CHIPS>, config: Config) -> Self {
         Self {
             bus,

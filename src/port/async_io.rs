@@ -24,6 +24,7 @@ pub struct AsyncIoPort<U, D, B> {
 impl<U, D, B: AsyncFnMut(&mut U, &mut D, Micros)> AsyncIoPort<U, D, B> {
     /// Takes a UART set to 8N1, a delay and an async [break hook](super#the-break-hook), such as
     /// `async |uart, _, _| uart.send_break(20).await`.
+    #[must_use]
     pub const fn new(uart: U, delay: D, break_hook: B) -> Self {
         Self {
             uart,

@@ -36,6 +36,7 @@ pub struct NbPort<U, D, B = fn(&mut U, &mut D, Micros)> {
 
 impl<U, D, B: FnMut(&mut U, &mut D, Micros)> NbPort<U, D, B> {
     /// Takes a UART set to 8N1, a delay and a [break hook](super#the-break-hook).
+    #[must_use]
     pub const fn new(uart: U, delay: D, break_hook: B) -> Self {
         Self {
             uart,

@@ -71,6 +71,7 @@ macro_rules! registers {
         $(#[$meta])*
         #[bitfield_struct::bitfield(u8, new = false, default = false, defmt = cfg(feature = "defmt"))]
         #[derive(PartialEq, Eq, Hash)]
+        #[must_use]
         pub struct $name {$(
             $(#[$field_meta])*
             #[bits($bits $($option)*)]
@@ -92,7 +93,6 @@ macro_rules! registers {
             )?
 
             /// The value after a reset where that is known, and otherwise all zeros.
-            #[must_use]
             pub const fn new() -> Self {
                 Self(0 $(| $reset)?)
             }

@@ -8,6 +8,7 @@ use crate::units::{Millivolts, PERIOD, Width};
 /// What to do with a pattern that asks for more than a budget allows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
 pub enum Limit {
     /// Return [`OverBudget`] and change nothing.
     Refuse,

@@ -31,6 +31,8 @@ mod config;
 mod connect;
 mod device;
 mod fault;
+#[cfg(feature = "defmt")]
+mod format;
 mod line;
 mod log;
 mod matrix;

@@ -43,6 +43,7 @@ pub struct Tlc592x<I, const CHIPS: usize> {
 
 impl<I, const CHIPS: usize> Tlc592x<I, CHIPS> {
     /// Takes the interface, and sends nothing. Call [`start`](Self::start) next.
+    #[must_use]
     pub const fn new(interface: I) -> Self {
         const { assert!(CHIPS > 0, "a chain needs at least one chip") };
         Self {
@@ -69,16 +70,19 @@ impl<I, const CHIPS: usize> Tlc592x<I, CHIPS> {
     }
 
     /// The on/off values that were last latched.
+    #[must_use]
     pub const fn outputs(&self) -> &[OnOff; CHIPS] {
         &self.latches.on_off.values
     }
 
     /// The dot correction that was last latched.
+    #[must_use]
     pub const fn dot_correction(&self) -> &[DotCorrection; CHIPS] {
         &self.latches.dot_correction.values
     }
 
     /// Whether the outputs are meant to be blanked.
+    #[must_use]
     pub const fn is_blanked(&self) -> bool {
         self.blanked
     }

@@ -27,11 +27,13 @@ pub struct OpenLeds<T> {
 
 impl<T> OpenLeds<T> {
     /// The LEDs that are open.
+    #[must_use]
     pub const fn open(&self) -> &T {
         &self.open
     }
 
     /// The LEDs whose dot correction is 0. They draw no current, so XERR says nothing of them.
+    #[must_use]
     pub const fn untested(&self) -> &T {
         &self.untested
     }

@@ -80,6 +80,7 @@ macro_rules! interface {
             /// Takes the bus, the pins and a blocking delay, and touches none of them.
             ///
             /// Set the bus to SPI mode 0, most significant bit first, 30 MHz at most.
+            #[must_use]
             pub const fn new(spi: SPI, pins: Pins<MODE, XLAT, BLANK>, delay: DELAY) -> Self {
                 Self { spi, pins, delay, config: Config::new(), unsettled: true }
             }

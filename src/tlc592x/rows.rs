@@ -25,6 +25,7 @@ pub struct RowPins<PIN, const ROWS: usize> {
 
 impl<PIN, const ROWS: usize> RowPins<PIN, ROWS> {
     /// A high pin powers its row.
+    #[must_use]
     pub const fn active_high(pins: [PIN; ROWS]) -> Self {
         Self {
             pins,
@@ -33,6 +34,7 @@ impl<PIN, const ROWS: usize> RowPins<PIN, ROWS> {
     }
 
     /// A low pin powers its row, as with a P-channel FET driven directly.
+    #[must_use]
     pub const fn active_low(pins: [PIN; ROWS]) -> Self {
         Self {
             pins,

@@ -92,6 +92,7 @@ enum Stage {
 impl<I, R, const ROWS: usize, const CHIPS: usize> Scanner<I, R, ROWS, CHIPS> {
     /// Takes the interface and the switches, and touches neither. Call [`start`](Self::start)
     /// next. The picture is dark, and the dot correction of every row is full.
+    #[must_use]
     pub const fn new(interface: I, switches: R, timing: Timing<ROWS>) -> Self {
         const { assert!(CHIPS > 0, "a chain needs at least one chip") };
         Self {
@@ -113,6 +114,7 @@ impl<I, R, const ROWS: usize, const CHIPS: usize> Scanner<I, R, ROWS, CHIPS> {
     }
 
     /// The period of the steps, the refresh rate and the duty.
+    #[must_use]
     pub const fn timing(&self) -> Timing<ROWS> {
         self.timing
     }
@@ -123,6 +125,7 @@ impl<I, R, const ROWS: usize, const CHIPS: usize> Scanner<I, R, ROWS, CHIPS> {
     }
 
     /// The picture.
+    #[must_use]
     pub const fn bitmap(&self) -> &Bitmap<ROWS, CHIPS> {
         &self.bitmap
     }
@@ -133,6 +136,7 @@ impl<I, R, const ROWS: usize, const CHIPS: usize> Scanner<I, R, ROWS, CHIPS> {
     }
 
     /// The dot correction of each row.
+    #[must_use]
     pub const fn dot_correction(&self) -> &[[DotCorrection; CHIPS]; ROWS] {
         &self.levels
     }
@@ -157,6 +161,7 @@ impl<I, R, const ROWS: usize, const CHIPS: usize> Scanner<I, R, ROWS, CHIPS> {
     }
 
     /// The row that is lit now.
+    #[must_use]
     pub const fn lit_row(&self) -> Option<usize> {
         match self.stage {
             Stage::Lit(row) => Some(row),

@@ -47,6 +47,7 @@ pub struct Tlc6c57xx<I, const CHIPS: usize> {
 impl<I, const CHIPS: usize> Tlc6c57xx<I, CHIPS> {
     /// Takes the interface and the part of each chip, and sends nothing. Call
     /// [`start`](Self::start) next.
+    #[must_use]
     pub const fn new(interface: I, parts: [Part; CHIPS]) -> Self {
         const { assert!(CHIPS > 0, "a chain needs at least one chip") };
         Self {
@@ -75,27 +76,32 @@ impl<I, const CHIPS: usize> Tlc6c57xx<I, CHIPS> {
     }
 
     /// The part of each chip.
+    #[must_use]
     pub const fn parts(&self) -> &[Part; CHIPS] {
         &self.parts
     }
 
     /// The grayscale that was last latched.
+    #[must_use]
     pub const fn grayscale(&self) -> &[Grayscale; CHIPS] {
         &self.latches.grayscale.values
     }
 
     /// The control registers that were last latched. They mean nothing before `start`.
+    #[must_use]
     pub const fn control(&self) -> &[Control; CHIPS] {
         &self.latches.control.values
     }
 
     /// Whether the outputs are meant to be blanked.
+    #[must_use]
     pub const fn is_blanked(&self) -> bool {
         self.blanked
     }
 
     /// How often a chip was found not to hold what it had been sent, by [`verify`](Self::verify)
     /// or by [read-back](super::Config::with_readback).
+    #[must_use]
     pub const fn repairs(&self) -> u32 {
         self.repairs
     }

@@ -51,6 +51,7 @@ macro_rules! interface {
             /// Takes the bus, the pins and a blocking delay, and touches none of them.
             ///
             /// Set the bus to SPI mode 0, most significant bit first, 4 MHz at most.
+            #[must_use]
             pub const fn new(spi: SPI, pins: Pins<LATCH, BLANK>, delay: DELAY) -> Self {
                 Self {
                     spi,

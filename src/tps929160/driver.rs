@@ -51,12 +51,14 @@ pub type AllChips<'bus, B, V> = Driver<'bus, B, V, Broadcast>;
 
 impl<'bus, B, V: Variant> Driver<'bus, B, V> {
     /// The chip at `address`. Nothing is sent. No register tells the two parts apart.
+    #[must_use]
     pub const fn new(bus: &'bus mut B, address: Address) -> Self {
         Self::at(bus, address, Target::Chip(address.get()))
     }
 
     /// Every chip on the bus. They should all be this part, since the two number their outputs
     /// differently. Nothing is sent.
+    #[must_use]
     pub const fn broadcast(bus: &'bus mut B) -> AllChips<'bus, B, V> {
         Driver::at(bus, Broadcast, Target::All)
     }
