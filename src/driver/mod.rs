@@ -7,6 +7,7 @@ mod chip;
 mod config;
 mod handles;
 mod later;
+mod maps;
 mod scan;
 
 pub(crate) use chip::{Chip, refused};

@@ -8,27 +8,14 @@
 //! | [M](pack_m) | TPS92662 | bits 7:0 | after each sub-string of three |
 //! | [L](pack_l) | TPS92662 | bits 9:2 | three to a byte, at the end |
 //! | [D](pack_d) | TPS92662 | bits 7:0 | in the next byte |
-//!
-//! ```
-//! use ti_lmm::register::layout::{pack_group, unpack_group};
-//! use ti_lmm::units::Phase;
-//!
-//! // The example in the TPS92661's datasheet.
-//! let counts = [200, 410, 620, 830].map(Phase::saturating);
-//! assert_eq!(pack_group(&counts), [0xC8, 0x9A, 0x6C, 0x3E, 0xE4]);
-//! assert_eq!(unpack_group::<Phase>(&[0xC8, 0x9A, 0x6C, 0x3E, 0xE4]), counts);
-//! ```
 
-use super::sealed::Sealed;
 use crate::units::{ChannelSet, Phase, Pulse, Width};
 
 /// A number of PWM counts: a [`Phase`] or a [`Width`].
-pub trait Count: Copy + Default + Into<u16> + Sealed {
+pub trait Count: Copy + Default + Into<u16> {
     /// The count in the low ten bits of `bits`.
     fn from_ten_bits(bits: u16) -> Self;
 }
-
-impl Sealed for Phase {}
 
 impl Count for Phase {
     #[inline]
@@ -37,8 +24,6 @@ impl Count for Phase {
     }
 }
 
-impl Sealed for Width {}
-
 impl Count for Width {
     #[inline]
     fn from_ten_bits(bits: u16) -> Self {
@@ -46,7 +31,7 @@ impl Count for Width {
     }
 }
 
-/// Defines a layout's two public functions from its private pair and its group size.
+/// Defines a layout's two functions from a writer, a reader and its group size.
 macro_rules! layout {
     (
         $(#[$meta:meta])*
@@ -55,7 +40,6 @@ macro_rules! layout {
     ) => {
         $(#[$meta])*
         #[inline]
-        #[must_use]
         pub fn $pack<T: Count>(counts: &[T; $counts]) -> [u8; $len] {
             let mut bytes = [0; $len];
             $write::<T, $group>(counts, &mut bytes);
@@ -64,7 +48,6 @@ macro_rules! layout {
 
         #[doc = concat!("The reverse of [`", stringify!($pack), "`].")]
         #[inline]
-        #[must_use]
         pub fn $unpack<T: Count>(bytes: &[u8; $len]) -> [T; $counts] {
             let mut counts = [T::default(); $counts];
             $read::<T, $group>(bytes, &mut counts);
@@ -100,21 +83,18 @@ layout!(
 
 /// One count, low byte first: a DPHASE or DWIDTH of a TPS92662, or the TCNT of a TPS92661.
 #[inline]
-#[must_use]
 pub fn pack_count<T: Count>(count: &T) -> [u8; 2] {
     (*count).into().to_le_bytes()
 }
 
 /// The reverse of [`pack_count`].
 #[inline]
-#[must_use]
 pub fn unpack_count<T: Count>(bytes: &[u8; 2]) -> T {
     T::from_ten_bits(u16::from_le_bytes(*bytes))
 }
 
 /// The DPHASE and DWIDTH of one channel of a TPS92662 that has PSON set.
 #[inline]
-#[must_use]
 pub fn pack_d(pulse: &Pulse) -> [u8; 4] {
     let ([a, b], [c, d]) = (pack_count(&pulse.phase()), pack_count(&pulse.width()));
     [a, b, c, d]
@@ -122,28 +102,24 @@ pub fn pack_d(pulse: &Pulse) -> [u8; 4] {
 
 /// The reverse of [`pack_d`].
 #[inline]
-#[must_use]
 pub fn unpack_d(&[a, b, c, d]: &[u8; 4]) -> Pulse {
     Pulse::new(unpack_count(&[a, b]), unpack_count(&[c, d]))
 }
 
 /// A pair of mask registers: channels 1 to 8, then 9 to 16.
 #[inline]
-#[must_use]
 pub const fn pack_mask<const COUNT: u8>(channels: &ChannelSet<COUNT>) -> [u8; 2] {
     (channels.bits() as u16).to_le_bytes()
 }
 
 /// The reverse of [`pack_mask`].
 #[inline]
-#[must_use]
 pub const fn unpack_mask<const COUNT: u8>(bytes: &[u8; 2]) -> ChannelSet<COUNT> {
     ChannelSet::from_bits(u16::from_le_bytes(*bytes) as u32)
 }
 
 /// The DEFWIDTH block of a TPS92662: a nibble for each channel. A width is rounded down to a
 /// multiple of 64 and to at most 896, but for [`Width::FULL`], which is kept.
-#[must_use]
 pub fn pack_limp_nibbles(widths: &[Width; 12]) -> [u8; 6] {
     let code = |width: Width| match width {
         Width::FULL => 15,
@@ -157,7 +133,6 @@ pub fn pack_limp_nibbles(widths: &[Width; 12]) -> [u8; 6] {
 }
 
 /// The widths that a TPS92662 makes of its DEFWIDTH block.
-#[must_use]
 pub fn unpack_limp_nibbles(bytes: &[u8; 6]) -> [Width; 12] {
     let width = |code: u8| match code {
         15 => Width::FULL,
@@ -173,20 +148,8 @@ pub fn unpack_limp_nibbles(bytes: &[u8; 6]) -> [Width; 12] {
 /// The DEFWIDTH block of a TPS9266x: bits 9:2 of each width.
 ///
 /// That these are the eight bits which the chip wants is an assumption; no source says.
-#[must_use]
 pub fn pack_limp_bytes(widths: &[Width; 16]) -> [u8; 16] {
     widths.map(|width| (width.get() >> 2) as u8)
-}
-
-/// The widest that a TPS9266x can make of its DEFWIDTH block, for a voltage budget.
-///
-/// How the chip fills bits 1:0 is not known, so they count as ones. 0 is taken to be dark.
-#[must_use]
-pub fn unpack_limp_bytes(bytes: &[u8; 16]) -> [Width; 16] {
-    bytes.map(|code| match code {
-        0 => Width::DARK,
-        _ => Width::saturating(u16::from(code) << 2 | 3),
-    })
 }
 
 /// Bits 9:2 of every count, then a byte of bits 1:0 for each `N` of them.
@@ -251,6 +214,24 @@ fn read_grouped<T: Count, const N: usize>(bytes: &[u8], counts: &mut [T]) {
         for (count, &byte) in counts.iter_mut().zip(whole) {
             *count = T::from_ten_bits(pairs << 8 | u16::from(byte));
             pairs >>= 2;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_group_packs_as_in_the_tps92661_datasheet() {
+        let counts = [200, 410, 620, 830].map(Phase::saturating);
+        assert_eq!(pack_group(&counts), [0xC8, 0x9A, 0x6C, 0x3E, 0xE4]);
+    }
+
+    #[test]
+    fn limp_home_bytes_round_down() {
+        for (width, code) in [(3, 0), (4, 1), (1023, 0xFF)] {
+            assert_eq!(pack_limp_bytes(&[Width::saturating(width); 16]), [code; 16]);
         }
     }
 }

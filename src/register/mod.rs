@@ -16,7 +16,7 @@
 //! Tools that learn the part at run time use a [`Map`], which is made from the same definitions.
 
 mod define;
-pub mod layout;
+pub(crate) mod layout;
 mod map;
 mod timing;
 

@@ -8,9 +8,8 @@
     reason = "bitfield-struct's `_checked` setters"
 )]
 
+use super::ChannelSet;
 use super::variant::{HasDriveStrength, Variant};
-use super::{Channel, ChannelSet};
-use crate::register::Register;
 use crate::register::layout::{
     pack_d, pack_l, pack_limp_nibbles, pack_m, pack_mask, unpack_d, unpack_l, unpack_limp_nibbles,
     unpack_m, unpack_mask,
@@ -87,8 +86,8 @@ registers! {
         paralleling: Paralleling [2] = "PARLED",
         __: u8 [6],
     }
-    /// Each channel's width after a watchdog timeout. Writing rounds down, as
-    /// [`pack_limp_nibbles`] says.
+    /// Each channel's width after a watchdog timeout. Writing rounds it down to a multiple of 64
+    /// and to at most 896, but keeps [`Width::FULL`].
     DefWidths = "DEFWIDTH" at 0x73, ReadWrite, reset 0x00
         => ([Width; 12]; 6, pack_limp_nibbles, unpack_limp_nibbles,
             byte_names!("DEFWIDTH" ["" "+1" "+2" "+3" "+4" "+5"] ""), [Width::DARK; 12])
@@ -182,12 +181,6 @@ impl PwmTick {
     pub const fn divisor(self) -> u32 {
         tick_divisor(self.0)
     }
-}
-
-/// Where the four bytes of `channel` lie in the D layout: see [`pack_d`].
-#[must_use]
-pub const fn d_address(channel: Channel) -> u8 {
-    DPulses1To4::ADDRESS + 4 * channel.index() as u8
 }
 
 fn pack_four(pulses: &[Pulse; 4]) -> [u8; 16] {

@@ -81,8 +81,8 @@ registers! {
         upper: Bits<3> [3] = "bits 5:3",
         __: u8 [2],
     }
-    /// Each channel's width after a watchdog timeout, in eight bits: see
-    /// [`pack_limp_bytes`](crate::register::layout::pack_limp_bytes).
+    /// Each channel's width after a watchdog timeout, in eight bits. The drivers take them to be
+    /// bits 9:2 of the width; no source says.
     DefWidths = "DEFWIDTH" at 0x05, ReadWrite
         => ([u8; 16]; 16, Clone::clone, Clone::clone, byte_names!("DEFWIDTH" [01..16] ""))
     /// Each channel's turn-on count, or with PSON = 0 its turn-off count.

@@ -1,8 +1,10 @@
 //! The register maps and packings, against addresses and masks restated here.
 
+use std::fmt::Debug;
+
 use ti_lmm::Part;
-use ti_lmm::register::{Access, Map, Register, layout};
-use ti_lmm::units::{ChannelSet, Phase, Pulse, Width};
+use ti_lmm::register::{Access, Map, Register};
+use ti_lmm::units::{Phase, Pulse, Width};
 use ti_lmm::{tps9266x, tps92661, tps92662};
 
 /// Each type's address and length.
@@ -107,7 +109,6 @@ fn the_second_generation() {
         (0x80, "PWR:01 SYNCPEN:02 SYNCOEN:04 CMWEN:08 PSON:10 ACKEN:20 I2CEN:40 SEPTR:80"),
         (0x83, "ADCID:03"),
     ]);
-    assert_eq!(d_address(tps92662::Channel::MAX), 0x6C);
 }
 
 #[test]
@@ -132,7 +133,11 @@ fn the_first_generation() {
 }
 
 /// Checks a block against `place`: for a channel's index, its whole byte and its shared one.
-fn assert_packing<R: Register, T: layout::Count + PartialEq + std::fmt::Debug, const N: usize>(
+fn assert_packing<
+    R: Register,
+    T: Copy + Debug + PartialEq + TryFrom<u16, Error: Debug>,
+    const N: usize,
+>(
     register: fn([T; N]) -> R,
     counts_of: fn(R) -> [T; N],
     (group, coarse): (usize, bool),
@@ -151,7 +156,7 @@ fn assert_packing<R: Register, T: layout::Count + PartialEq + std::fmt::Debug, c
             bytes.as_mut()[whole] = byte as u8;
             bytes.as_mut()[shared] |= (pair as u8) << (2 * (index % group));
         }
-        let counts = counts.map(T::from_ten_bits);
+        let counts = counts.map(|count| T::try_from(count).unwrap());
         assert_eq!(register(counts).to_bytes().as_ref(), bytes.as_ref());
         assert_eq!(counts_of(R::from_bytes(bytes)), counts);
     }
@@ -179,25 +184,22 @@ fn every_block_of_counts_packs_both_ways() {
 
 #[test]
 fn the_d_layout_and_masks_ignore_unused_bits() {
-    let pulse = Pulse::new(Phase::of::<0x123>(), Width::FULL);
-    assert_eq!(layout::pack_d(&pulse), [0x23, 0x01, 0xFF, 0x03]);
-    assert_eq!(layout::unpack_d(&[0x23, 0xFD, 0xFF, 0xFF]), pulse);
-    let channels: ChannelSet<12> = layout::unpack_mask(&[0x01, 0xF8]);
-    assert_eq!(channels.to_string(), "1, 12");
-    assert_eq!(layout::pack_mask(&channels), [0x01, 0x08]);
+    use tps92662::registers::{DPulses1To4, Fault};
+    let pulses = DPulses1To4([Pulse::new(Phase::of::<0x123>(), Width::FULL); 4]);
+    assert_eq!(pulses.to_bytes()[..], [0x23, 0x01, 0xFF, 0x03].repeat(4));
+    let bytes = [0x23, 0xFD, 0xFF, 0xFF].repeat(4).try_into().unwrap();
+    assert_eq!(DPulses1To4::from_bytes(bytes), pulses);
+    let fault = Fault::from_bytes([0x01, 0xF8]);
+    assert_eq!(fault.0.to_string(), "1, 12");
+    assert_eq!(fault.to_bytes(), [0x01, 0x08]);
 }
 
 #[test]
 fn limp_home_widths_round_down() {
+    use tps92662::registers::DefWidths;
     let widths = [0, 63, 64, 127, 896, 1022, 1023, 0, 0, 0, 0, 512].map(Width::saturating);
-    let bytes = layout::pack_limp_nibbles(&widths);
+    let bytes = DefWidths(widths).to_bytes();
     assert_eq!(bytes, [0x00, 0x11, 0xEE, 0x0F, 0x00, 0x80]);
-    let held = layout::unpack_limp_nibbles(&bytes).map(Width::get);
+    let held = DefWidths::from_bytes(bytes).0.map(Width::get);
     assert_eq!(held, [0, 0, 64, 64, 896, 896, 1023, 0, 0, 0, 0, 512]);
-
-    for (width, code, at_most) in [(3, 0, 0), (4, 1, 7), (1023, 0xFF, 1023)] {
-        let bytes = layout::pack_limp_bytes(&[Width::saturating(width); 16]);
-        assert_eq!(bytes, [code; 16]);
-        assert_eq!(layout::unpack_limp_bytes(&bytes)[15].get(), at_most);
-    }
 }

@@ -153,9 +153,7 @@ fn a_tps92661_sends_the_datasheets_frames() {
         let mut chip = tps92661::Tps92661::new(bus, Address::of::<5>());
         chip.write(EnOn(ChannelSet::from_bits(0x555))).unwrap();
         let mut chip = tps92661::Tps92661::new(bus, Address::MIN);
-        let packed =
-            ti_lmm::register::layout::pack_group(&[200, 410, 620, 830].map(Phase::saturating));
-        chip.write_raw(0x20, &packed).unwrap();
+        chip.write_raw(0x20, &counts).unwrap();
         let mut found = [0; 5];
         chip.read_raw(0x20, &mut found).unwrap();
         assert_eq!(found, counts);

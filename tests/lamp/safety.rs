@@ -4,9 +4,10 @@ use fastrand::Rng;
 use ti_lmm::Part;
 use ti_lmm::bus::{Bus, Endpoint};
 use ti_lmm::lamp::Progress;
-use ti_lmm::register::layout::pack_bank;
+use ti_lmm::register::Register;
 use ti_lmm::schedule::{Limit, Planner};
 use ti_lmm::sim::{Config, FaultKind, Latching};
+use ti_lmm::tps9266x::registers::BankWidths;
 use ti_lmm::units::{Address, Micros, Phase, Width};
 
 use crate::beams::{BUDGET, Leds, Motion, Table};
@@ -142,8 +143,12 @@ fn a_plain_overwrite_is_caught() {
                 .unwrap();
             let widths: Vec<_> = plan.widths().collect();
             for (address, widths) in Address::all().zip(widths.as_chunks().0) {
-                bus.write(Endpoint::tps9266x(address), 0x51, &pack_bank(widths))
-                    .unwrap();
+                bus.write(
+                    Endpoint::tps9266x(address),
+                    0x51,
+                    &BankWidths(*widths).to_bytes(),
+                )
+                .unwrap();
             }
             bus.wait(Micros::new(10_000));
             assert!(
