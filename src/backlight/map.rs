@@ -291,7 +291,7 @@ impl<const COLUMNS: usize, const ROWS: usize, const CHIPS: usize> ZoneMap<COLUMN
             Err(MapError::DuplicateOutput(line))
         } else {
             self.rows[row][column] = Some((chip as u8, output));
-            self.fitted[chip] = self.fitted[chip].with(output, true);
+            self.fitted[chip] = self.fitted[chip].with(output);
             Ok(())
         }
     }

@@ -50,7 +50,7 @@ pub enum Command<'a> {
     /// Writes to one chip. It is never acknowledged.
     Write {
         /// Whose registers.
-        device: Address<7>,
+        address: Address<7>,
         /// Where the first byte goes.
         register: u8,
         /// As many bytes as one of [`LENGTHS`].
@@ -66,7 +66,7 @@ pub enum Command<'a> {
     /// Reads from one chip.
     Read {
         /// Whose registers.
-        device: Address<7>,
+        address: Address<7>,
         /// Where the first byte comes from.
         register: u8,
         /// One of [`LENGTHS`].
@@ -84,17 +84,21 @@ impl<'a> Command<'a> {
     pub fn encode(&self) -> Result<Frame, Error> {
         let (target, register, operation) = match *self {
             Self::Write {
-                device,
+                address,
                 register,
                 data,
-            } => (Target::Chip(device.get()), register, Operation::Write(data)),
+            } => (
+                Target::Chip(address.get()),
+                register,
+                Operation::Write(data),
+            ),
             Self::Broadcast { data: [], .. } => return Err(Error::Length(0)),
             Self::Broadcast { register, data } => (Target::All, register, Operation::Write(data)),
             Self::Read {
-                device,
+                address,
                 register,
                 len,
-            } => (Target::Chip(device.get()), register, Operation::Read(len)),
+            } => (Target::Chip(address.get()), register, Operation::Read(len)),
             Self::Sync => (Target::All, 0, Operation::Write(&[])),
         };
         let mut frame = Frame::EMPTY;
@@ -112,16 +116,16 @@ impl<'a> Command<'a> {
         let &[_, register, ref data @ ..] = verify(frame, crc16)? else {
             return Ok(Self::Sync);
         };
-        let device = Address::saturating(init & LOW_FIELD);
+        let address = Address::saturating(init & LOW_FIELD);
         Ok(match init {
             ..SYNC => Self::Write {
-                device,
+                address,
                 register,
                 data,
             },
             SYNC..READ => Self::Broadcast { register, data },
             READ.. => Self::Read {
-                device,
+                address,
                 register,
                 len: announced(init)?,
             },

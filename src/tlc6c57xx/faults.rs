@@ -6,7 +6,7 @@ use embedded_hal::digital::OutputPin;
 
 use super::register::decode;
 use super::{
-    Command, Control, Duty, Error, Grayscale, Led, Output, OutputSet, Range, Status, Tlc6c57xx,
+    Command, Control, Duty, Error, Grayscale, LedState, Output, OutputSet, Range, Status, Tlc6c57xx,
 };
 
 /// A chip samples its outputs at the ninth count and at the last, and needs them on for the first
@@ -25,20 +25,20 @@ pub struct Diagnosis {
 impl Diagnosis {
     /// The state of one LED, if it was tested.
     #[must_use]
-    pub fn led(&self, output: Output) -> Option<Led> {
+    pub fn led(&self, output: Output) -> Option<LedState> {
         self.tested
             .contains(output)
             .then(|| self.status.led(output))
     }
 
     /// The LEDs that were tested and are not healthy.
-    pub fn faulty(&self) -> impl Iterator<Item = (Output, Led)> + Clone + use<> {
+    pub fn faulty(&self) -> impl Iterator<Item = (Output, LedState)> + Clone + use<> {
         let status = self.status;
         let leds = self
             .tested
             .iter()
             .map(move |output| (output, status.led(output)));
-        leds.filter(|&(_, led)| led != Led::Healthy)
+        leds.filter(|&(_, led)| led != LedState::Working)
     }
 
     /// The fitted LEDs of which the chip can say nothing: their current is zero, or their duty is

@@ -60,4 +60,4 @@ pub use interface::AsyncInterface;
 pub use interface::{Interface, Pins};
 pub use output::{Group, Output, OutputSet, Part};
 pub use register::{Readable, Register};
-pub use status::{Led, Status, Verdict};
+pub use status::{LedState, Status, Verdict};

@@ -103,7 +103,7 @@ impl fmt::Display for Output {
 /// ```
 /// use ti_lmm::tlc6c57xx::{Output, Part};
 ///
-/// let fitted = Part::Tlc6c5716.outputs().with(Output::B0, false);
+/// let fitted = Part::Tlc6c5716.outputs().without(Output::B0);
 /// assert_eq!(fitted.len(), 15);
 /// assert_eq!(fitted.iter().nth(1), Some(Output::R1));
 /// ```
@@ -117,11 +117,16 @@ impl OutputSet {
     /// All 24 outputs.
     pub const ALL: Self = Self(0xFF_FFFF);
 
-    /// Adds or removes one output.
+    /// This set and `output`.
     #[must_use]
-    pub const fn with(self, output: Output, member: bool) -> Self {
-        let bit = 1 << output as u32;
-        Self(if member { self.0 | bit } else { self.0 & !bit })
+    pub const fn with(self, output: Output) -> Self {
+        Self(self.0 | 1 << output as u32)
+    }
+
+    /// This set less `output`.
+    #[must_use]
+    pub const fn without(self, output: Output) -> Self {
+        Self(self.0 & !(1 << output as u32))
     }
 
     /// Whether `output` is in the set.
@@ -154,8 +159,7 @@ impl OutputSet {
 
 impl FromIterator<Output> for OutputSet {
     fn from_iter<I: IntoIterator<Item = Output>>(outputs: I) -> Self {
-        let add = |set: Self, output| set.with(output, true);
-        outputs.into_iter().fold(Self::NONE, add)
+        outputs.into_iter().fold(Self::NONE, Self::with)
     }
 }
 

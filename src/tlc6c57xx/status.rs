@@ -23,9 +23,9 @@ const NEG2: Field = Field::new(204, 1);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
-pub enum Led {
+pub enum LedState {
     /// It drops a plausible voltage while on. This pattern rests on one public driver.
-    Healthy,
+    Working,
     /// It is open or missing.
     Open,
     /// It is shorted. A healthy LED whose duty is below 9 reads like this too.
@@ -126,14 +126,14 @@ impl Status {
     /// and if a whole cycle has passed since the last write or negate toggle.
     /// [`Tlc6c57xx::faults`](super::Tlc6c57xx::faults) takes care of that.
     #[must_use]
-    pub const fn led(&self, output: Output) -> Led {
+    pub const fn led(&self, output: Output) -> LedState {
         let negation = (self.0.get(NEG1) * 0b1100) | (self.0.get(NEG2) * 0b0011);
         match self.detectors(output) ^ negation as u8 {
-            0b0001 => Led::Healthy,
-            0b1001 => Led::Open,
-            0b0101 => Led::Shorted,
-            0b1010 => Led::Grounded,
-            other => Led::Unknown(other),
+            0b0001 => LedState::Working,
+            0b1001 => LedState::Open,
+            0b0101 => LedState::Shorted,
+            0b1010 => LedState::Grounded,
+            other => LedState::Unknown(other),
         }
     }
 

@@ -37,26 +37,29 @@ blocking_and_async!(
                 .await
         }
 
-        /// Sets one output's level under [`Dimming::Linear8`] or [`Dimming::Exponential`].
+        /// Sets one output's duty in 8 bits, for [`Dimming::Linear8`] or [`Dimming::Exponential`].
         ///
         /// Under [`Dimming::Linear12`] the old low nibble still counts, so 0 may not be dark.
         ///
         /// # Errors
         /// If the frame fails after its retries.
-        pub async fn set_level(
+        pub async fn set_coarse_duty(
             &mut self,
             output: Output<V>,
-            level: u8,
+            duty: u8,
         ) -> Result<(), Error<P::Error>> {
-            self.write_one(PWMM, output, level).await
+            self.write_one(PWMM, output, duty).await
         }
 
-        /// [`set_level`](Self::set_level) for every output, in one burst.
+        /// [`set_coarse_duty`](Self::set_coarse_duty) for every output, in one burst.
         ///
         /// # Errors
         /// If the frame fails after its retries.
-        pub async fn set_levels(&mut self, levels: &V::Each<u8>) -> Result<(), Error<P::Error>> {
-            self.write_raw(PWMM, levels.as_ref()).await
+        pub async fn set_coarse_duties(
+            &mut self,
+            duties: &V::Each<u8>,
+        ) -> Result<(), Error<P::Error>> {
+            self.write_raw(PWMM, duties.as_ref()).await
         }
 
         /// Makes every output run at [`Output::A0`]'s duty, so that one byte fades them all.

@@ -2,7 +2,7 @@
 //!
 //! - [`Tps929160`] and [`Tps929240`] are the [`Driver`] of one chip.
 //! - Unlock and set up a chip with [`Driver::start`] and a [`Config`].
-//! - Dim in 12 bits with [`Driver::set_duties`], or in 8 with [`Driver::set_levels`].
+//! - Dim in 12 bits with [`Driver::set_duties`], or in 8 with [`Driver::set_coarse_duties`].
 //! - Turn the reference resistor into milliamps with [`FullScale`].
 //! - Fade a whole bus in step with [`AllChips`] and [`Driver::set_shared_pwm`].
 //! - See what phase shift saves the supply with [`SupplyCurrent`].

@@ -16,12 +16,12 @@ impl Duty {
 
     pub(super) const STEPS: u16 = 4096;
 
-    /// The duty that an 8-bit level gives under [`Dimming::Linear8`].
+    /// The duty that a coarse one of 8 bits gives under [`Dimming::Linear8`].
     #[must_use]
-    pub const fn from_level(level: u8) -> Self {
-        match level {
+    pub const fn from_coarse(coarse: u8) -> Self {
+        match coarse {
             u8::MAX => Self::FULL,
-            _ => Self((level as u16) << 4),
+            _ => Self((coarse as u16) << 4),
         }
     }
 
@@ -49,9 +49,9 @@ pub enum Dimming {
     /// A [`Duty`] of 12 bits, which takes two frames to change.
     #[default]
     Linear12,
-    /// A level of 8 bits, in 256ths of the period, with 255 fully on. It takes one frame.
+    /// A coarse duty of 8 bits, in 256ths of the period, with 255 fully on. It takes one frame.
     Linear8,
-    /// A level of 8 bits, which a table in the chip turns into a duty. The table's values are not
+    /// A coarse duty of 8 bits, which a table in the chip expands. The table's values are not
     /// known.
     Exponential,
 }

@@ -4,18 +4,18 @@ use embedded_hal::digital::InputPin;
 use ti_lmm::sim::tlc6c57xx::{Board, Circuit, Condition, Fault};
 use ti_lmm::tlc6c57xx::Output::{B0, B7, G2, R0, R3, R5};
 use ti_lmm::tlc6c57xx::{
-    Brightness, Command, Config, Control, Diagnosis, Duty, Error, Grayscale, Group, Led, Level,
-    Output, OutputSet, Range, Resolution, Status, Tlc6c57xx, Verdict,
+    Brightness, Command, Config, Control, Diagnosis, Duty, Error, Grayscale, Group, LedState,
+    Level, Output, OutputSet, Range, Resolution, Status, Tlc6c57xx, Verdict,
 };
 use ti_lmm::units::{Hertz, Millivolts};
 
 use crate::bench::{HALF, PAIR, duties, pair};
 
 const ALL: [OutputSet; 2] = [OutputSet::ALL; 2];
-const BROKEN: [(usize, Output, Led); 3] = [
-    (0, G2, Led::Open),
-    (0, B7, Led::Shorted),
-    (1, R3, Led::Grounded),
+const BROKEN: [(usize, Output, LedState); 3] = [
+    (0, G2, LedState::Open),
+    (0, B7, LedState::Shorted),
+    (1, R3, LedState::Grounded),
 ];
 
 fn broken_pair() -> Board {
@@ -26,7 +26,7 @@ fn broken_pair() -> Board {
     board
 }
 
-fn faulty(chain: [Diagnosis; 2]) -> Vec<(usize, Output, Led)> {
+fn faulty(chain: [Diagnosis; 2]) -> Vec<(usize, Output, LedState)> {
     let leds = |chip: usize| {
         chain[chip]
             .faulty()
@@ -45,13 +45,13 @@ both! {
             let found = chain.faults(&mut board.delay(), &ALL).await.unwrap();
             assert_eq!(faulty(found), BROKEN);
             assert_eq!(found[1].status().negated(), [negated; 2]);
-            assert_eq!((found[1].led(R0), found[1].led(G2)), (Some(Led::Healthy), None));
+            assert_eq!((found[1].led(R0), found[1].led(G2)), (Some(LedState::Working), None));
             assert!(found.iter().all(|chip| chip.untested().is_empty()));
             chain.command(Command::ToggleNegation).await.unwrap();
         }
-        let fitted = [OutputSet::ALL.with(G2, false), OutputSet::NONE];
+        let fitted = [OutputSet::ALL.without(G2), OutputSet::NONE];
         let found = chain.faults(&mut board.delay(), &fitted).await.unwrap();
-        assert_eq!(faulty(found), [(0, B7, Led::Shorted)]);
+        assert_eq!(faulty(found), [(0, B7, LedState::Shorted)]);
     }
 
     async fn leds_that_the_chip_cannot_judge_raise_no_false_alarm() {
@@ -65,7 +65,7 @@ both! {
         let ends = HALF.with(R0, Duty::MIN).with(B0, Duty::of::<8>()).with(B7, Duty::MAX);
         chain.write(&[ends, HALF]).await.unwrap();
         let found = chain.faults(&mut board.delay(), &ALL).await.unwrap();
-        assert_eq!(found[0].status().led(B0), Led::Shorted);
+        assert_eq!(found[0].status().led(B0), LedState::Shorted);
         assert_eq!(faulty(found), []);
         assert_eq!(found[0].untested(), [R0, B0, B7].into_iter().collect());
         assert_eq!(found[1].untested().len(), 9);
@@ -131,7 +131,7 @@ both! {
         assert_eq!(status[1].shorted_pins(), [B0].into_iter().collect());
         assert_eq!(board.err().is_low(), Ok(true));
 
-        board.set_condition(1, "B0", Condition::Healthy);
+        board.set_condition(1, "B0", Condition::Working);
         let status = chain.self_test().await.unwrap();
         assert_eq!((status[1].pin_test(), status[0].overheated()), (Verdict::Passed, false));
         assert_eq!((board.err().is_low(), board.is_blanked()), (Ok(false), false));

@@ -5,7 +5,7 @@ use std::time::Duration;
 use ti_lmm::backlight::tida020001::{Backlight, LED_SUPPLY, R_IREF, ZoneMap, Zones};
 use ti_lmm::backlight::{Centilux, Config, Connection, Permille, Response};
 use ti_lmm::sim::tlc6c57xx::{Board, Circuit, Condition, Violation};
-use ti_lmm::tlc6c57xx::{Control, Error, Function, Led, Reference, Resolution};
+use ti_lmm::tlc6c57xx::{Control, Error, Function, LedState, Reference, Resolution};
 use ti_lmm::units::{Microamps, Millivolts};
 
 use crate::map::SEVEN;
@@ -155,6 +155,6 @@ both! {
         backlight.start(&FULL).await.unwrap();
         let found = backlight.chain_mut().find_faulty_leds(&mut board.delay(), map.fitted()).await.unwrap();
         let zones = |chip: usize| found[chip].faulty().map(move |(output, led)| (map.zone(chip, output), led));
-        assert_eq!((0..7).flat_map(zones).collect::<Vec<_>>(), [(Some((11, 5)), Led::Open)]);
+        assert_eq!((0..7).flat_map(zones).collect::<Vec<_>>(), [(Some((11, 5)), LedState::Open)]);
     }
 }

@@ -1,7 +1,7 @@
 //! Registers against literal bytes, and the current formulas.
 
 use ti_lmm::tlc6c57xx::{
-    Brightness, Command, Control, Duty, Function, Grayscale, Group, Led, Level, Output, Part,
+    Brightness, Command, Control, Duty, Function, Grayscale, Group, LedState, Level, Output, Part,
     Range, Reference, Resolution, Status, Verdict,
 };
 use ti_lmm::units::{Hertz, Microamps, Ohms};
@@ -154,14 +154,14 @@ fn detector_bits_name_the_fault_even_when_negated() {
     // OUTG5 is bit 5 of the middle byte of each three.
     let [lod1, lsd1, lod2, lsd2] = [253, 157, 277, 181];
     for (bits, led) in [
-        (vec![lsd2], Led::Healthy),
-        (vec![lod1, lsd2], Led::Open),
-        (vec![lsd1, lsd2], Led::Shorted),
-        (vec![lod1, lod2], Led::Grounded),
-        (vec![], Led::Unknown(0)),
-        (vec![lod1, lsd1, lod2], Led::Unknown(0b1110)),
-        (vec![205, 204, lod1, lsd1, lod2], Led::Healthy),
-        (vec![205, lsd1, lsd2], Led::Open),
+        (vec![lsd2], LedState::Working),
+        (vec![lod1, lsd2], LedState::Open),
+        (vec![lsd1, lsd2], LedState::Shorted),
+        (vec![lod1, lod2], LedState::Grounded),
+        (vec![], LedState::Unknown(0)),
+        (vec![lod1, lsd1, lod2], LedState::Unknown(0b1110)),
+        (vec![205, 204, lod1, lsd1, lod2], LedState::Working),
+        (vec![205, lsd1, lsd2], LedState::Open),
     ] {
         assert_eq!(Status::from_bytes(frame(bits)).led(Output::G5), led);
     }

@@ -34,10 +34,10 @@ fn reply(init: u8, data: &[u8]) -> Vec<u8> {
 
 #[test]
 fn the_datasheets_four_frames() {
-    let (device, register, data) = (Address::MIN, 0x20, &b"\xC8\x9A\x6C\x3E\xE4"[..]);
+    let (address, register, data) = (Address::MIN, 0x20, &b"\xC8\x9A\x6C\x3E\xE4"[..]);
     both_ways(
         Write {
-            device,
+            address,
             register,
             data,
         },
@@ -45,7 +45,7 @@ fn the_datasheets_four_frames() {
     );
     both_ways(
         Read {
-            device,
+            address,
             register,
             len: 5,
         },
@@ -55,10 +55,10 @@ fn the_datasheets_four_frames() {
     assert_eq!(*encode_reply(data).unwrap(), *answer);
     assert_eq!(parse_reply(answer), Ok(data));
 
-    let (device, register, data) = (Address::of::<5>(), 0xB0, &[0x55, 0x05][..]);
+    let (address, register, data) = (Address::of::<5>(), 0xB0, &[0x55, 0x05][..]);
     both_ways(
         Write {
-            device,
+            address,
             register,
             data,
         },
@@ -77,12 +77,12 @@ fn every_length_at_every_address_goes_there_and_back() {
     let mut rng = fastrand::Rng::with_seed(2);
     for (len, [write, read, broadcast, answer]) in INIT {
         for address in (0..8).cycle().take(160) {
-            let (device, register) = (Address::new(address).unwrap(), rng.u8(..));
+            let (address, register) = (Address::new(address).unwrap(), rng.u8(..));
             let data = &random(&mut rng, len)[..];
             let frame = |init, data| sealed(&[&[init, register], data]);
             both_ways(
                 Write {
-                    device,
+                    address,
                     register,
                     data,
                 },
@@ -90,7 +90,7 @@ fn every_length_at_every_address_goes_there_and_back() {
             );
             both_ways(Broadcast { register, data }, &frame(broadcast, data));
             let request = Read {
-                device,
+                address,
                 register,
                 len,
             };
@@ -122,17 +122,17 @@ fn reserved_inits_are_refused() {
 #[test]
 fn other_lengths_are_refused() {
     for len in (0..300).filter(|len| INIT.iter().all(|row| row.0 != *len)) {
-        let (device, register, data) = (Address::MIN, 0, &vec![0; len][..]);
+        let (address, register, data) = (Address::MIN, 0, &vec![0; len][..]);
         for result in [
             Write {
-                device,
+                address,
                 register,
                 data,
             }
             .encode(),
             Broadcast { register, data }.encode(),
             Read {
-                device,
+                address,
                 register,
                 len,
             }

@@ -186,7 +186,7 @@ both! {
         chip.power_cycle();
         let mut bus = connect(&board);
         let mut driver = Tps929160::new(&mut bus, ZERO);
-        driver.set_levels(&[9; 16]).await.unwrap();
+        driver.set_coarse_duties(&[9; 16]).await.unwrap();
         assert!(driver.last_status().unwrap().err());
         let status = driver.status().await.unwrap();
         assert!(status.has_reset() && status.needs_start() && !status.in_fail_safe());

@@ -85,7 +85,7 @@ both! {
             let scale = FullScale::new(Ohms::new(10_000), range).unwrap();
             let config = Config::new(scale, CurrentStep::MAX);
             Tps929160::new(&mut connect(&board), ZERO).start(&config).await.unwrap();
-            assert_eq!((scale.get().get(), currents(&chip)), (microamps, vec![microamps; 16]));
+            assert_eq!((scale.hertz().get(), currents(&chip)), (microamps, vec![microamps; 16]));
         }
     }
 
@@ -95,13 +95,13 @@ both! {
         let mut driver = Tps929160::new(&mut bus, ZERO);
         driver.set_duties(&[Duty::of::<0x80F>(); 16]).await.unwrap();
         driver.set_dimming(Dimming::Linear8).await.unwrap();
-        driver.set_levels(&core::array::from_fn(|n| 17 * n as u8)).await.unwrap();
+        driver.set_coarse_duties(&core::array::from_fn(|n| 17 * n as u8)).await.unwrap();
         assert_eq!([0, 1, 14, 15].map(|n| duties(&chip)[n]), [0, 272, 3808, 4096]);
 
         driver.set_dimming(Dimming::Exponential).await.unwrap();
-        driver.set_level(Output::C0, 200).await.unwrap();
+        driver.set_coarse_duty(Output::C0, 200).await.unwrap();
         let led = chip.led("C0").unwrap();
-        assert_eq!((led.level(), led.duty(), chip.supply_waveform()), (200, None, None));
+        assert_eq!((led.coarse_duty(), led.duty(), chip.supply_waveform()), (200, None, None));
 
         let frequency = driver.set_pwm_frequency(Hertz::new(2100)).await.unwrap();
         assert_eq!((frequency.hertz().get(), chip.peek(0x7E)), (2000, 0x9A));
@@ -115,7 +115,7 @@ both! {
         Tps929160::broadcast(&mut bus).set_shared_pwm(true).await.unwrap();
         bus.wait(Micros::ZERO).await;
         let before = board.counters();
-        Tps929160::broadcast(&mut bus).set_level(Output::A0, 0x40).await.unwrap();
+        Tps929160::broadcast(&mut bus).set_coarse_duty(Output::A0, 0x40).await.unwrap();
         bus.wait(Micros::ZERO).await;
         let after = board.counters();
         assert_eq!((after.sent - before.sent, after.answered), (5, before.answered));

@@ -138,7 +138,7 @@ both! {
             for frame in 0..failures {
                 board.inject(Fault::Lose { leg: Leg::Command, skip: 5 + 20 * frame });
             }
-            driver.set_levels(&[1; 16]).await.unwrap();
+            driver.set_coarse_duties(&[1; 16]).await.unwrap();
             assert_eq!(board.injected(FaultKind::Lose), failures as u64);
             assert_eq!(duties(&chip), [16; 16]);
         }

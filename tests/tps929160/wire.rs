@@ -160,8 +160,8 @@ fn levels_currents_sharing_and_commands() {
     ];
     run(PLAIN, &script, |bus| {
         let mut chip = Tps929160::new(bus, ZERO);
-        chip.set_level(Output::H1, 0x80).unwrap();
-        chip.set_levels(&[7; 16]).unwrap();
+        chip.set_coarse_duty(Output::H1, 0x80).unwrap();
+        chip.set_coarse_duties(&[7; 16]).unwrap();
         chip.set_current(Output::B0, CurrentStep::MAX).unwrap();
         chip.set_currents(&[CurrentStep::MIN; 16]).unwrap();
         chip.set_shared_pwm(true).unwrap();
@@ -259,7 +259,7 @@ fn a_write_keeps_its_status_and_only_some_are_answered() {
         &[exchange(&command(&[0xC0, 0x00, 0x40]), &[])],
         |bus| {
             Tps929160::broadcast(bus)
-                .set_level(Output::A0, 0x40)
+                .set_coarse_duty(Output::A0, 0x40)
                 .unwrap();
         },
     );

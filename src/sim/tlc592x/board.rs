@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::vec::Vec;
 
 use super::model::{Model, Wire};
-use super::{Circuit, Delay, Ghost, Pin, Spi, Violation, Xerr};
+use super::{Circuit, Delay, ErrorPin, Ghost, Pin, Spi, Violation};
 use crate::sim::wires::{Wired, lock};
 use crate::units::{Microamps, Millicelsius, Millivolts};
 
@@ -65,8 +65,8 @@ impl Board {
 
     /// The XERR pins of all the chips, on one pull-up.
     #[must_use]
-    pub fn xerr(&self) -> Xerr {
-        Xerr(self.0.clone())
+    pub fn xerr(&self) -> ErrorPin {
+        ErrorPin(self.0.clone())
     }
 
     /// A delay that passes simulated time.

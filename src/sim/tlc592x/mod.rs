@@ -30,7 +30,7 @@ mod chain;
 mod circuit;
 mod model;
 
-pub use super::wires::{Delay, ErrorPin as Xerr, Failure, Pin, Spi};
+pub use super::wires::{Delay, ErrorPin, Failure, Pin, Spi};
 pub use board::Board;
 pub use circuit::{Circuit, Led};
 pub use model::{Ghost, Violation};

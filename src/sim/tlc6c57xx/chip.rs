@@ -81,7 +81,7 @@ impl Chip {
         let has = |row: &Row| part == Part::Tlc6c5724 || !row.name.starts_with('G');
         let output = |row| Output {
             row,
-            condition: Condition::Healthy,
+            condition: Condition::Working,
             grayscale: 0,
             on_clocks: 0,
             detected: [[false; 2]; 2],

@@ -11,7 +11,7 @@ use crate::units::{Hertz, Millivolts, Ohms};
 pub enum Condition {
     /// As built.
     #[default]
-    Healthy,
+    Working,
     /// Open or missing.
     Open,
     /// Shorted, so that its output is at the supply.

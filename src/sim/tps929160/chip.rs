@@ -184,7 +184,7 @@ impl Led {
 
     /// The high byte of the duty that has latched, whether or not the output is on.
     #[must_use]
-    pub fn level(&self) -> u8 {
+    pub fn coarse_duty(&self) -> u8 {
         self.chip.with(|chip| chip.latched(self.index).0)
     }
 

@@ -78,17 +78,17 @@ impl Protocol {
                 use tps92661::Command::{Broadcast, Read, Sync, Write};
                 match tps92661::Command::parse(bytes)? {
                     Write {
-                        device,
+                        address,
                         register,
                         data,
-                    } => write(Target::Chip(device.get()), register, data),
+                    } => write(Target::Chip(address.get()), register, data),
                     Broadcast { register, data } => write(Target::All, register, data),
                     command @ Read {
-                        device,
+                        address,
                         register,
                         len,
                     } => read(
-                        Target::Chip(device.get()),
+                        Target::Chip(address.get()),
                         register,
                         len,
                         command.reply_len(),
