@@ -9,7 +9,6 @@ const BYTE_TIME_AT_1_BAUD: u32 = 10_000_000;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
-#[non_exhaustive]
 pub enum Ack {
     /// The chips have ACKEN set, as start-up leaves them. Silence is an error.
     #[default]

@@ -51,7 +51,6 @@ macro_rules! config {
             }
 
             /// The PWM divider.
-            #[must_use]
             pub const fn divider(&self) -> $divider {
                 self.divider
             }

@@ -8,7 +8,6 @@ macro_rules! pwm_divider {
         impl $name {
             /// The setting whose PWM frequency is nearest to `frequency` on a system clock of
             /// `clock`. Check [`frequency`](Self::frequency): the settings are far apart.
-            #[must_use]
             pub const fn nearest(
                 clock: $crate::units::Hertz,
                 frequency: $crate::units::Hertz,

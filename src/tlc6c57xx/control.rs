@@ -36,6 +36,7 @@ pub enum Range {
 /// The function-control (FC) bits of a chip, less the [`Range`]s. Bit 0 is bit 195 of the frame.
 #[bitfield(u16, new = false, default = false, defmt = cfg(feature = "defmt"))]
 #[derive(PartialEq, Eq, Hash)]
+#[must_use]
 pub struct Function {
     /// AUTO_REPEAT: cycles follow one another. Without it, each rise of BLANK gives one cycle.
     pub auto_repeat: bool,
@@ -65,7 +66,6 @@ impl Function {
     pub const RESET: Self = Self(1 << 9);
 
     /// The value after a reset.
-    #[must_use]
     pub const fn new() -> Self {
         Self::RESET
     }
@@ -147,7 +147,6 @@ impl Control {
     }
 
     /// The function bits.
-    #[must_use]
     pub const fn function(&self) -> Function {
         Function(self.0.get(FUNCTION))
     }

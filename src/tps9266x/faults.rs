@@ -38,7 +38,6 @@ impl Faults {
     }
 
     /// The chip's own flags.
-    #[must_use]
     pub const fn status(&self) -> Status {
         self.status
     }

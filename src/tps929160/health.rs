@@ -16,13 +16,11 @@ pub struct Status {
 
 impl Status {
     /// The faults. [`Driver::faults`] says which LEDs are behind [`FlagErr::out`].
-    #[must_use]
     pub const fn errors(self) -> FlagErr {
         self.errors
     }
 
     /// The other flags, and the levels of the FS pins.
-    #[must_use]
     pub const fn flags(self) -> FlagStatus {
         self.flags
     }

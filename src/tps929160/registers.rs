@@ -276,7 +276,6 @@ registers! {
 
 impl Dim {
     /// Sets EXPEN and 12BIT. Exponential dimming leaves 12BIT as it is.
-    #[must_use]
     pub const fn with_dimming(self, dimming: Dimming) -> Self {
         match dimming {
             Dimming::Linear12 => self.with_expen(false).with_twelve_bit(true),

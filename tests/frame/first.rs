@@ -86,7 +86,7 @@ fn every_length_at_every_address_goes_there_and_back() {
                     register,
                     data,
                 },
-                &frame(write + address, data),
+                &frame(write + address.get(), data),
             );
             both_ways(Broadcast { register, data }, &frame(broadcast, data));
             let request = Read {
@@ -94,7 +94,7 @@ fn every_length_at_every_address_goes_there_and_back() {
                 register,
                 len,
             };
-            both_ways(request, &frame(read + address, &[]));
+            both_ways(request, &frame(read + address.get(), &[]));
 
             let bytes = reply(answer, data);
             assert_eq!(*encode_reply(data).unwrap(), *bytes);

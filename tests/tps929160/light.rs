@@ -85,7 +85,7 @@ both! {
             let scale = FullScale::new(Ohms::new(10_000), range).unwrap();
             let config = Config::new(scale, CurrentStep::MAX);
             Tps929160::new(&mut connect(&board), ZERO).start(&config).await.unwrap();
-            assert_eq!((scale.hertz().get(), currents(&chip)), (microamps, vec![microamps; 16]));
+            assert_eq!((scale.get().get(), currents(&chip)), (microamps, vec![microamps; 16]));
         }
     }
 

@@ -45,7 +45,7 @@ fn sets_never_hold_a_reserved_bit() {
 fn ti_s_resistors_give_ti_s_currents() {
     for (ohms, milliamps) in [(6300, 100), (8450, 75), (12_700, 50), (31_600, 20)] {
         let scale = FullScale::new(Ohms::new(ohms), CurrentRange::X512).unwrap();
-        assert_eq!((scale.hertz().get() + 500) / 1000, milliamps);
+        assert_eq!((scale.get().get() + 500) / 1000, milliamps);
     }
     for (range, least, microamps) in [
         (CurrentRange::X64, 788, 6223),
@@ -54,7 +54,7 @@ fn ti_s_resistors_give_ti_s_currents() {
         (CurrentRange::X512, 6300, 49_788),
     ] {
         let scale = |ohms| FullScale::new(Ohms::new(ohms), range);
-        assert_eq!(scale(12_700).unwrap().hertz().get(), microamps);
+        assert_eq!(scale(12_700).unwrap().get().get(), microamps);
         assert!(scale(least).is_ok());
         for ohms in [0, least - 1, 1_000_001] {
             assert_eq!(scale(ohms).unwrap_err().range(), least..=1_000_000);
