@@ -182,7 +182,7 @@ both!(
         output(&chip.start(input()).await);
         output(&chip.set_duties(input()).await);
         output(&chip.set_duty(any(), any()).await);
-        output(&chip.set_levels(input()).await);
+        output(&chip.set_coarse_duties(input()).await);
         output(&chip.set_currents(input()).await);
         output(&chip.set_outputs(any()).await);
         output(&chip.set_pwm_frequency(any()).await);
