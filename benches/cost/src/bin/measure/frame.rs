@@ -22,14 +22,15 @@ unsafe extern "C" {
     safe fn baseline_table(frame: &mut [u8; 25], address: u8, widths: &[u16; 16]);
 }
 
+/// It takes what the C functions take.
 #[inline(never)]
-fn seal(address: Address<30>, widths: &[Width; 16]) -> Result<Frame, Error> {
+fn seal(frame: &mut Result<Frame, Error>, address: Address<30>, widths: &[Width; 16]) {
     let command = Command::Write {
         device: Device::Volatile(address),
         register: Widths::ADDRESS,
         data: &Widths(*widths).to_bytes(),
     };
-    command.encode()
+    *frame = command.encode();
 }
 
 pub fn measure() {
@@ -43,7 +44,7 @@ pub fn measure() {
     let address = black_box(Address::of::<ADDRESS>());
     let widths = black_box(WIDTHS.map(Width::saturating));
     let mut ours = Err(Error::Truncated);
-    let count = instructions(|| ours = seal(address, &widths));
+    let count = instructions(|| seal(&mut ours, address, &widths));
     hprintln!("frame {}", count);
 
     assert_eq!(*ours.unwrap(), bitwise);
