@@ -36,6 +36,7 @@
 
 mod ambient;
 mod analyser;
+mod config;
 mod driver;
 mod filter;
 mod map;
@@ -45,7 +46,8 @@ mod zones;
 
 pub use ambient::{AmbientCurve, Centilux};
 pub use analyser::{Analyser, ImageError, Method};
-pub use driver::{Backlight, Config};
+pub use config::Config;
+pub use driver::Backlight;
 pub use filter::{SpatialFilter, TemporalFilter};
 pub use map::{Connection, MapError, ZoneMap};
 pub use thermal::{LimitsError, Thermal, ThermalGuard, lmt87_temperature};

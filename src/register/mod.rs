@@ -19,12 +19,13 @@ mod define;
 pub(crate) mod layout;
 mod map;
 mod timing;
+mod watchdog;
 
 pub(crate) use define::{byte_names, registers, variants};
 pub use map::{Access, Description, Field, Map};
 pub(crate) use map::{Entry, FieldEntry};
-pub use timing::WatchdogTap;
 pub(crate) use timing::{duration, frequency, pwm_divider, tick_divisor};
+pub use watchdog::WatchdogTap;
 
 pub(crate) mod sealed {
     pub trait Sealed {}

@@ -5,64 +5,11 @@ use super::limiter::{Demand, Demands};
 use super::plan::PerPixel;
 use super::spread::Spread;
 use super::sweep::Sweep;
-use super::{Budget, Error, Light, Limit, Outcome, Phases, Plan};
+use super::{Budget, Error, Led, Light, Limit, Outcome, Phases, Plan};
 use crate::units::{ForwardVoltage, PERIOD, Phase, Pulse, Width};
 
 /// The most pixels that a [`Planner`] takes.
 pub const MAX_PIXELS: usize = 512;
-
-/// One pixel as its current source sees it: the LED, or LEDs in series, across one switch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Led {
-    vf: ForwardVoltage,
-    minimum: Width,
-    source: u8,
-}
-
-impl Led {
-    /// A pixel on source 0, with no protected minimum.
-    #[must_use]
-    pub const fn new(vf: ForwardVoltage) -> Self {
-        Self {
-            vf,
-            minimum: Width::DARK,
-            source: 0,
-        }
-    }
-
-    /// Puts the pixel on another source: a place in the list of budgets, from 0.
-    #[must_use]
-    pub const fn with_source(mut self, source: u8) -> Self {
-        self.source = source;
-        self
-    }
-
-    /// Protects the pixel from being scaled below `minimum`. A pattern can still ask for less.
-    #[must_use]
-    pub const fn with_minimum(mut self, minimum: Width) -> Self {
-        self.minimum = minimum;
-        self
-    }
-
-    /// The voltage across the pixel while it is lit.
-    #[must_use]
-    pub const fn vf(self) -> ForwardVoltage {
-        self.vf
-    }
-
-    /// The source's place in the list of budgets.
-    #[must_use]
-    pub const fn source(self) -> u8 {
-        self.source
-    }
-
-    /// The protected minimum.
-    #[must_use]
-    pub const fn minimum(self) -> Width {
-        self.minimum
-    }
-}
 
 /// Places and limits the patterns of a set of pixels, on one current source or several.
 ///
@@ -223,7 +170,7 @@ impl<'a, const N: usize> Planner<'a, N> {
         let bounds = self.sources().map(|(source, budget)| {
             let asked: Light = self
                 .with(source, pattern)
-                .map(|(led, width)| Light::new(led.vf, width))
+                .map(|(led, width)| Light::new(led.vf(), width))
                 .sum();
             let usable = self.usable(source, budget.available().get(), |vf| vf.get().into());
             asked.min(Light(u64::from(usable) * u64::from(PERIOD)))
@@ -238,7 +185,7 @@ impl<'a, const N: usize> Planner<'a, N> {
         millivolts: u32,
         cost: impl Fn(ForwardVoltage) -> u32,
     ) -> u32 {
-        let mut costs = self.on(source).map(|(_, led)| cost(led.vf));
+        let mut costs = self.on(source).map(|(_, led)| cost(led.vf()));
         match costs.next() {
             Some(first) if costs.all(|cost| cost == first) => {
                 millivolts - millivolts.checked_rem(first).unwrap_or(0)
@@ -262,7 +209,7 @@ impl<'a, const N: usize> Planner<'a, N> {
     pub(super) fn plan(&self, pulses: PerPixel<Pulse, N>, outcome: Outcome) -> Plan<N> {
         let lit = self.leds.iter().zip(pulses.as_slice());
         let light = lit
-            .map(|(led, pulse)| Light::new(led.vf, pulse.width()))
+            .map(|(led, pulse)| Light::new(led.vf(), pulse.width()))
             .sum();
         Plan {
             pulses,
@@ -283,7 +230,7 @@ impl<'a, const N: usize> Planner<'a, N> {
     /// The pixels of one source, each with its index.
     pub(super) fn on(&self, source: u8) -> impl Iterator<Item = (usize, Led)> + Clone {
         let leds = self.leds.iter().copied().enumerate();
-        leds.filter(move |(_, led)| led.source == source)
+        leds.filter(move |(_, led)| led.source() == source)
     }
 
     /// The pixels of one source, each with its entry in `values`.
@@ -293,7 +240,7 @@ impl<'a, const N: usize> Planner<'a, N> {
         values: &'b [T],
     ) -> impl Iterator<Item = (Led, T)> + Clone + use<'a, 'b, T, N> {
         let pairs = self.leds.iter().copied().zip(values.iter().copied());
-        pairs.filter(move |(led, _)| led.source == source)
+        pairs.filter(move |(led, _)| led.source() == source)
     }
 
     pub(super) fn check_length<T>(&self, values: &[T]) -> Result<(), Error> {
@@ -315,11 +262,11 @@ impl Demands for InPlace<'_> {
     fn demand(&self, index: usize) -> Option<Demand> {
         let (led, pulse) = (self.leds.get(index)?, self.pulses.get(index)?);
         Some(Demand {
-            vf: led.vf,
-            source: led.source,
+            vf: led.vf(),
+            source: led.source(),
             phase: pulse.phase(),
             requested: pulse.width(),
-            minimum: led.minimum,
+            minimum: led.minimum(),
             reserved: Width::DARK,
         })
     }

@@ -34,6 +34,7 @@
 //! ```
 
 mod bitmap;
+mod config;
 mod current;
 mod driver;
 mod error;
@@ -45,13 +46,14 @@ mod scanner;
 mod timing;
 
 pub use bitmap::Bitmap;
+pub use config::Config;
 pub use current::Reference;
 pub use driver::Tlc592x;
 pub use error::{Error, ScanError};
 pub use faults::{Fault, OpenLeds};
 #[cfg(feature = "async")]
 pub use interface::AsyncInterface;
-pub use interface::{Config, Interface, Pins};
+pub use interface::{Interface, Pins};
 pub use registers::{DotCorrection, Level, Mode, OnOff, Output, Register};
 pub use rows::{RowPins, RowSwitches};
 pub use scanner::Scanner;
