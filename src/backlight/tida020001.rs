@@ -15,8 +15,6 @@ pub const CHIPS: usize = 7;
 pub const R_IREF: Ohms = Ohms::new(1600);
 /// The supply of the LEDs.
 pub const LED_SUPPLY: Millivolts = Millivolts::new(4000);
-/// The rate of SCK.
-pub const SPI_CLOCK: Hertz = Hertz::new(390_000);
 /// The rate of GCLK in TI's measurements. The guide's specification says 4 MHz.
 pub const GCLK: Hertz = Hertz::new(2_000_000);
 

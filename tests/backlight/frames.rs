@@ -92,6 +92,16 @@ both! {
         }
     }
 
+    async fn the_ambient_curve_can_be_replaced() {
+        let (board, map) = bench();
+        let curve = ti_lmm::backlight::AmbientCurve::new().with_limits(Permille::of::<500>(), Permille::MAX).unwrap();
+        let mut backlight = Backlight::new(interface!(board), map).with_config(Config::new().with_curve(curve));
+        backlight.start(&FULL).await.unwrap();
+        backlight.set_ambient(Centilux::from_lux(0));
+        backlight.show(&Zones::FULL, COOL).await.unwrap();
+        assert_eq!(board.duty(3, "G3"), 2048);
+    }
+
     async fn the_power_is_what_the_board_draws() {
         let (board, map) = bench();
         let reference = Reference::new(R_IREF).unwrap();

@@ -76,13 +76,6 @@ impl Circuit {
         self
     }
 
-    /// The drop of a lit LED. 3.05 V by default.
-    #[must_use]
-    pub const fn with_forward_voltage(mut self, forward: Millivolts) -> Self {
-        self.forward = forward;
-        self
-    }
-
     /// The resistor on each chip's IREF. 1.6 kΩ by default.
     #[must_use]
     pub const fn with_r_iref(mut self, resistance: Ohms) -> Self {
