@@ -51,7 +51,7 @@
 //! |---|---|
 //! | `embedded-io` | `port::IoPort`, for blocking embedded-io 0.7 |
 //! | `async` | `bus::AsyncBus` and `port::AsyncIoPort`, on which every driver and the lamp are async |
-//! | `defmt` | `defmt::Format` on the public types |
+//! | `defmt` | `defmt::Format` on every public type |
 //! | `small-crc` | CRCs with no tables: smaller and slower |
 //! | `sim` | `sim`: simulated chips for host tests. It needs `std` |
 //! | `cli` | The `lmm` tool |
@@ -130,6 +130,7 @@ mod manual {
         readme: "README.md",
         backlight: "docs/backlight.md",
         drivers: "docs/drivers.md",
+        getting_started: "docs/getting-started.md",
         hals: "docs/hals.md",
         lamp: "docs/lamp.md",
         lmm: "docs/lmm.md",
