@@ -5,7 +5,7 @@
 //! for two of its old periods.
 
 use super::Lamp;
-use super::access::not_intact;
+use super::access::{failure, not_intact};
 use super::family::Setting;
 use super::layout::Wiring;
 use super::node::Stage;
@@ -25,8 +25,7 @@ impl Stage {
             Self::Unknown => (DARKEN, Self::Dark),
             Self::Dark => (&[Clock], Self::Clocked),
             Self::Mute => (DARKEN, Self::Clocked),
-            // PWR is left alone, or a reset that nobody has noticed yet would be hidden.
-            Self::Lit => (&[Link, Dark, NoLimpHome], Self::Clocked),
+            Self::Lit => (&[Dark, NoLimpHome], Self::Clocked),
             Self::Clocked => (&[Divider, Edge, Phases, Widths, Sync], Self::Placed),
             Self::Placed | Self::Running => {
                 (&[LimpHome, Timeout, Watchdog, Release], Self::Running)
@@ -50,17 +49,29 @@ blocking_and_async!(
             {
                 return self.excuse(index, wiring, error);
             }
+            // It may have reset with nobody noticing, and then needs more than new phases.
+            if stage == Stage::Lit && !self.health(index, chip).await?.intact {
+                self.state.has_reset(index);
+                return Ok(());
+            }
             for &setting in settings {
                 self.make(wiring, setting).await?;
+            }
+            // Where PWR shares a register with a setting, making that can hide a reset.
+            if next == Stage::Running
+                && !chip.family.has_fail_safe
+                && let Some(put) = self.put(wiring, Setting::Phases)
+                && let Some(cause) = self
+                    .compare(chip, put.register, put.data(), put.check)
+                    .await?
+            {
+                return Err(failure(chip, put.register, cause));
             }
             if next == Stage::Placed && self.state.is_dark() {
                 self.tell(wiring, Setting::Restart, Target::All).await?;
             }
             let health = self.health(index, chip).await?;
-            if !health.intact && stage == Stage::Lit {
-                self.state.has_reset(index);
-                return Ok(());
-            } else if !health.intact {
+            if !health.intact {
                 return Err(not_intact(chip));
             }
 

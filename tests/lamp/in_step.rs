@@ -1,8 +1,9 @@
 //! Two mishaps at once must not leave the chips out of step.
 
 use ti_lmm::lamp::{Config, Event};
-use ti_lmm::sim::{Contact, Fault};
-use ti_lmm::units::{Phase, Width};
+use ti_lmm::register::WatchdogTap;
+use ti_lmm::sim::{self, Contact, Fault};
+use ti_lmm::units::{Baud, Phase, Width};
 
 use crate::rig::{FAMILIES, FIRST, Plan, Rig, SECOND, THIRD};
 
@@ -20,6 +21,24 @@ fn replan(rig: &mut Rig, addresses: &[u8]) {
 }
 
 both! {
+    fn a_reset_at_any_moment_of_start_up_is_noticed(mode) {
+        // At 8 MHz the divider is left at its reset value, so it gives nothing away.
+        let line = sim::Config::new().with_baud(Baud::K500);
+        let config = NO_WIRE.with_watchdog(WatchdogTap::RESET);
+        for (parts, chip) in [FIRST, SECOND].into_iter().flat_map(|parts| [(&parts[..2], 0), (&parts[..2], 1)]) {
+            let plan = Plan::new(parts).line(line).config(config);
+            let (frames, _) = plan.clone().build(mode).traffic(|rig| rig.start().unwrap());
+            for moment in 0..frames.len() as u64 {
+                let mut rig = plan.clone().build(mode);
+                rig.board.inject_after(moment, Fault::BrownOut(chip));
+                let _ = rig.start();
+                let _ = rig.show(&rig.flat(300));
+                rig.run(3);
+                rig.assert_shown();
+            }
+        }
+    }
+
     fn a_replan_does_not_hide_a_reset(mode) {
         for (parts, chip) in FAMILIES.into_iter().flat_map(|parts| [(parts, 0), (parts, 1)]) {
             let mut rig = Plan::new(parts).config(NO_WIRE).started(mode);
