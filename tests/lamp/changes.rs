@@ -204,4 +204,13 @@ both! {
             rig.assert_shown();
         }
     }
+
+    fn a_pattern_in_which_every_pixel_grows_needs_no_wait(mode) {
+        let mut rig = Plan::new(&[Part::Tps92664; 6]).started(mode);
+        for counts in [50, 100] {
+            rig.set(&rig.flat(counts)).unwrap();
+            assert_eq!(rig.poll(), Ok(Progress::Done));
+            assert_eq!(rig.programmed(), rig.flat(counts));
+        }
+    }
 }

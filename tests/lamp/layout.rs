@@ -57,6 +57,7 @@ fn chips_that_cannot_work_together_are_refused() {
         "address 8 is outside 0 to 7"
     );
     assert_eq!(Chip::new(Part::Tps92662, 30), Ok(B));
+    assert_eq!(format!("{B:?}"), B.to_string());
     assert_ne!(Chip::tps92662a(Address::of::<30>()), B);
 }
 

@@ -36,6 +36,7 @@ mod dropped;
 mod failures;
 mod in_step;
 mod layout;
+mod recovery;
 mod rig;
 mod safety;
 mod start;

@@ -2,11 +2,12 @@
 
 use ti_lmm::Part;
 use ti_lmm::lamp::{Config, Progress};
+use ti_lmm::register::WatchdogTap;
 use ti_lmm::sim::{self, BreakEcho, Latching};
 use ti_lmm::tps92662::registers::Addressing;
 use ti_lmm::units::{Baud, Hertz, Micros, Millivolts, Phase};
 
-use crate::rig::{FAMILIES, FIRST, PAIR, Plan, SECOND, THIRD};
+use crate::rig::{FAMILIES, FIRST, MIXED, PAIR, Plan, SECOND, THIRD};
 
 both! {
     fn every_family_starts_dark_on_every_kind_of_line(mode) {
@@ -157,5 +158,38 @@ both! {
             assert!(error.starts_with("chip 1, register 0xFF: this is a TPS92662;"), "{error}");
         });
         assert!(frames.iter().all(|frame| frame[1] != 0x61 || frame[0] == 0x4B));
+    }
+
+    fn a_lamp_without_a_watchdog_turns_off_the_one_that_it_finds(mode) {
+        for parts in FAMILIES {
+            let mut rig = Plan::new(parts).config(Config::new().with_watchdog(WatchdogTap::RESET)).started(mode);
+            rig.plan.config = Config::new();
+            rig.reboot();
+            rig.show(&rig.flat(300)).unwrap();
+            rig.run_for(600_000);
+            assert!(!rig.chips.iter().any(sim::Chip::in_limp_home), "{parts:?}");
+        }
+    }
+
+    fn only_the_third_generation_waits_for_a_change_of_clock(mode) {
+        for parts in [FIRST, SECOND] {
+            let mut rig = Plan::new(parts).build(mode);
+            while let Progress::Wait(time) = rig.poll().unwrap() {
+                assert!(time.get() < 5000, "{parts:?}");
+                rig.board.run_for(time);
+            }
+        }
+    }
+
+    fn the_write_that_turns_acknowledges_on_needs_none_itself(mode) {
+        let mut rig = Plan::new(&PAIR[..1]).build(mode);
+        let (frames, _) = rig.traffic(|rig| rig.start().unwrap());
+        assert_eq!(frames.iter().filter(|frame| frame[..4] == [0x87, 0x20, 0x80, 0xA0]).count(), 1);
+    }
+
+    fn the_default_addressing_is_not_broadcast(mode) {
+        let mut rig = Plan::new(MIXED).build(mode);
+        let (frames, _) = rig.traffic(|rig| rig.start().unwrap());
+        assert!(frames.iter().all(|frame| frame[2] != 0x83));
     }
 }

@@ -1,10 +1,12 @@
 //! What supervision reports, and what it costs.
 
 use ti_lmm::Part;
-use ti_lmm::lamp::{Config, Event, LedFault, Warning};
+use ti_lmm::bus::Bus;
+use ti_lmm::lamp::{Config, Event, Lamp, Layout, LedFault, Warning};
+use ti_lmm::port::{Port, Transfer};
 use ti_lmm::register::WatchdogTap;
-use ti_lmm::sim::Condition;
-use ti_lmm::units::Hertz;
+use ti_lmm::sim::{self, Board, Condition, SimPort};
+use ti_lmm::units::{Hertz, Micros};
 
 use crate::rig::{FAMILIES, FIRST, PAIR, Plan, THIRD, width};
 
@@ -176,4 +178,81 @@ both! {
             assert_eq!(rig.news().len(), rig.leds.len());
         }
     }
+
+    fn a_fault_is_found_while_the_pattern_keeps_changing(mode) {
+        let mut rig = Plan::new(PAIR).started(mode);
+        rig.leds[5].set_condition(Condition::Shorted);
+        for counts in [11, 200].repeat(10) {
+            rig.show(&rig.flat(counts)).unwrap();
+            rig.run(1);
+        }
+        assert_eq!(rig.news(), ["pixel 5 is shorted"]);
+    }
+
+    fn row_28_short_pulses_in_the_middle_of_a_round_are_no_fault(mode) {
+        let mut rig = Plan::new(PAIR).started(mode);
+        for counts in [2, 200].repeat(60) {
+            rig.show(&rig.flat(counts)).unwrap();
+            rig.wait(5000).unwrap();
+            if counts == 200 {
+                rig.supervise(0).unwrap();
+            }
+        }
+        assert_eq!(rig.news(), [""; 0]);
+    }
+
+    fn a_flag_on_a_fully_lit_pixel_is_believed(mode) {
+        let mut rig = Plan::new(&PAIR[..1]).started(mode);
+        rig.show(&rig.flat(1023)).unwrap();
+        for _ in 0..30 {
+            rig.chips[0].poke(0x86, 0x08);
+            rig.run(1);
+        }
+        assert_eq!(rig.news(), ["pixel 3 is open"]);
+    }
+
+    fn a_warning_is_told_once_each_time_that_it_begins(mode) {
+        let mut rig = Plan::new(PAIR).started(mode);
+        for _ in 0..2 {
+            rig.chips[0].poke(0x84, 0x04);
+            rig.run(20);
+            assert_eq!(rig.news(), ["chip 0 (TPS92664): its supply has been too high"]);
+            rig.chips[0].poke(0x84, 0x00);
+            rig.run(20);
+            assert_eq!(rig.news(), [""; 0]);
+        }
+    }
+}
+
+/// The port of a board whose chip raises its thermal warning again as soon as it is cleared.
+struct StaysHot(SimPort, sim::Chip);
+
+impl Port for StaysHot {
+    type Error = <SimPort as Port>::Error;
+
+    fn transfer(&mut self, transfer: &mut Transfer<'_>) -> Result<(), Self::Error> {
+        self.1.poke(0x85, self.1.peek(0x85) | 0x04);
+        self.0.transfer(transfer)
+    }
+
+    fn send_break(&mut self, low: Micros) -> Result<(), Self::Error> {
+        self.0.send_break(low)
+    }
+
+    fn wait(&mut self, time: Micros) {
+        self.0.wait(time);
+    }
+}
+
+#[test]
+fn a_flag_that_cannot_be_cleared_does_not_cost_the_chip() {
+    let (plan, board) = (Plan::new(&[Part::Tps92665]), Board::default());
+    let port = StaysHot(board.port(), board.add(Part::Tps92665, 0).unwrap());
+    let (chip, budgets) = (plan.chip(0), [plan.budget]);
+    let layout = Layout::<16, 1>::new(&[chip], &plan.pixels, &budgets).unwrap();
+    let mut lamp = Lamp::new(Bus::new(port, board.bus_config()), &layout, Config::new());
+    lamp.start().unwrap();
+    lamp.supervise(Micros::new(10_000)).unwrap();
+    assert_eq!(lamp.next_event(), Some(Event::Warning(chip, Warning::Hot)));
+    assert_eq!(lamp.next_event(), None);
 }

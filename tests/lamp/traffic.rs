@@ -69,4 +69,15 @@ both! {
         );
         assert_eq!(frames_for(&mut rig, &[(0, 200)]), [check, &[0x90, 0x20, 44, 99, 101, 101, 1], read_back]);
     }
+
+    fn supervising_a_healthy_lamp_writes_nothing(mode) {
+        for parts in FAMILIES {
+            let mut rig = Plan::new(parts).started(mode);
+            rig.show(&rig.flat(300)).unwrap();
+            rig.run(20);
+            let (frames, _) = rig.traffic(|rig| rig.run(20));
+            let read = if parts == FIRST { 4 } else { 5 };
+            assert!(frames.len() > 20 && frames.iter().all(|frame| frame.len() == read), "{parts:?}");
+        }
+    }
 }
