@@ -20,6 +20,7 @@ blocking_and_async!(
         /// # Errors
         /// If it would run past register 0xFF, or a frame fails after its retries. A failed frame
         /// leaves its part of `data` as it was.
+        #[inline(never)] // Saves stack.
         pub async fn read(
             &mut self,
             from: Endpoint,

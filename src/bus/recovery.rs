@@ -9,7 +9,7 @@ use crate::units::Micros;
 /// How often to wait for a quiet line before calling it busy.
 const QUIET_TRIES: u8 = 4;
 /// Reads in one drain: enough for the 4 KiB that an operating system may have stored up.
-const DRAIN_READS: u8 = 128;
+const DRAIN_READS: u16 = 512;
 
 blocking_and_async!(
     impl<P: Port> Bus<P> {
@@ -71,10 +71,11 @@ blocking_and_async!(
         }
 
         /// Discards all input. It is an error if there was any.
+        #[inline(never)] // Saves stack.
         pub(super) async fn drain(&mut self) -> Result<(), Cause<P::Error>> {
             let mut found = Ok(());
             for _ in 0..DRAIN_READS {
-                let mut buffer = [0; 32];
+                let mut buffer = [0; 8];
                 let mut transfer = Transfer::new(&[], &mut buffer, Micros::ZERO);
                 found = match self.port.transfer(&mut transfer).await {
                     Ok(()) if transfer.received().is_empty() => break,

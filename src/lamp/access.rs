@@ -1,4 +1,6 @@
 //! A lamp's exchanges with one chip, each with its proof.
+//!
+//! Some are never inlined, so that their buffers do not add up in the caller's stack frame.
 
 use super::cover::Cover;
 use super::family::{BLOCK, Health, Put, STATUS, Setting};
@@ -48,6 +50,7 @@ blocking_and_async!(
         }
 
         /// Sends a setting once, to its chip or to all, and asks for no proof.
+        #[inline(never)]
         pub(super) async fn tell(
             &mut self,
             wiring: &Wiring,
@@ -131,6 +134,7 @@ blocking_and_async!(
         }
 
         /// Sends the widths that a chip has not confirmed.
+        #[inline(never)]
         pub(super) async fn flush(
             &mut self,
             index: usize,
@@ -176,6 +180,7 @@ blocking_and_async!(
         }
 
         /// Reads ICID once. Any answer will do from a part that has none.
+        #[inline(never)]
         async fn identify(&mut self, chip: Chip) -> Result<(), Error<P::Error>> {
             let request = Request {
                 to: chip.endpoint().into(),

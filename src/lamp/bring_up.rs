@@ -120,6 +120,7 @@ blocking_and_async!(
         }
 
         /// Tries a lost chip again. If it stays silent it may still hear, so it is written to.
+        #[inline(never)] // Saves stack.
         pub(super) async fn retry(
             &mut self,
             index: usize,

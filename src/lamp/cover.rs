@@ -24,6 +24,7 @@ pub(super) struct Cover {
 impl Cover {
     /// `changed` has a bit for each channel. The block has `len` bytes in groups of `group`
     /// channels, and a frame may have any of `lengths`, which must include `len`.
+    #[inline(never)] // Saves stack.
     pub(super) fn new(changed: u16, group: u8, len: u8, lengths: Lengths) -> Self {
         let stride = group + 1;
         // The cheapest frames for the changes so far: their cost, and a byte for each one's length.

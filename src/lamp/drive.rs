@@ -49,6 +49,7 @@ blocking_and_async!(
         /// the budget allows.
         pub async fn show(&mut self, pattern: &[Width]) -> Result<Outcome, Error<P::Error>> {
             self.set(pattern)?;
+            self.state.hurry();
             self.finish().await?;
             Ok(self.outcome())
         }

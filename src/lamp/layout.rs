@@ -4,7 +4,7 @@ use super::family::{CHANNELS, limp_home_width};
 use super::{Chip, LayoutError, Pixel};
 use crate::Generation;
 use crate::schedule::spread::Spread;
-use crate::schedule::sweep::{Sweep, Tally};
+use crate::schedule::sweep::{Starts, Sweep, Tally};
 use crate::schedule::{Budget, MAX_PIXELS, OverBudget};
 use crate::units::{ForwardVoltage, Phase, Pulse, Width};
 
@@ -231,7 +231,8 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> Layout<'a, PIXELS, CHIPS> {
     }
 
     const fn check_limp_home(&self, source: u8, budget: Budget) -> Result<(), OverBudget> {
-        let (sweep, mut steps) = (self.sweep(), [0; PIXELS]);
+        let (mut sweep, mut steps) = (Sweep::EMPTY, [0; PIXELS]);
+        sweep.index(&self.starts());
         let mut tally = Tally::new(&sweep, budget, &mut steps);
         let mut rest = self.slots();
         while let [slot, others @ ..] = rest {
@@ -246,14 +247,14 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> Layout<'a, PIXELS, CHIPS> {
         }
     }
 
-    /// The index of the phases that the lamp starts with.
-    pub(super) const fn sweep(&self) -> Sweep {
-        let (mut sweep, mut rest) = (Sweep::EMPTY, self.slots());
+    /// The phases that the lamp starts with.
+    pub(super) const fn starts(&self) -> Starts {
+        let (mut starts, mut rest) = (Starts::NONE, self.slots());
         while let [slot, others @ ..] = rest {
-            sweep.insert(slot.first_phase);
+            starts.insert(slot.first_phase);
             rest = others;
         }
-        sweep
+        starts
     }
 
     /// The chips, the leader first.

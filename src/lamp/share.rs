@@ -5,7 +5,7 @@ use super::layout::{Slot, chip_bit};
 use super::node::{Node, Stage};
 use super::state::{Cell, State};
 use crate::schedule::limiter::{Demand, Demands};
-use crate::schedule::sweep::Sweep;
+use crate::schedule::sweep::Starts;
 use crate::schedule::{Error, Limit, Outcome, OverBudget, Scale};
 use crate::units::{Phase, Pulse, Width};
 
@@ -33,33 +33,38 @@ impl Terms {
         protected: Width::FULL,
         stuck: 0,
     };
-}
 
-impl Demands for Targets<'_> {
     #[inline]
-    fn demand(&self, index: usize) -> Option<Demand> {
-        let (slot, cell) = (self.slots.get(index)?, self.cells.get(index)?);
+    fn demand(self, slot: &Slot, cell: &Cell) -> Demand {
         let (mut minimum, mut reserved) = (slot.minimum, slot.limp_home);
-        if self.terms.stuck != 0 {
-            minimum = minimum.min(self.terms.protected);
-            if self.terms.stuck & chip_bit(slot.chip.into()) != 0 {
+        if self.stuck != 0 {
+            minimum = minimum.min(self.protected);
+            if self.stuck & chip_bit(slot.chip.into()) != 0 {
                 reserved = reserved.max(cell.track.ceiling());
             }
         }
-        Some(Demand {
+        Demand {
             vf: slot.vf,
-            source: slot.source.wrapping_sub(self.terms.source),
+            source: slot.source.wrapping_sub(self.source),
             phase: cell.phase,
             requested: cell.track.target,
             minimum,
             reserved,
-        })
+        }
+    }
+}
+
+impl Demands for Targets<'_> {
+    #[inline]
+    fn iter(&self) -> impl Iterator<Item = Demand> {
+        let (pixels, terms) = (self.slots.iter().zip(&*self.cells), self.terms);
+        pixels.map(move |(slot, cell)| terms.demand(slot, cell))
     }
 
     #[inline]
-    fn deliver(&mut self, index: usize, width: Width) {
-        if let Some(cell) = self.cells.get_mut(index) {
-            cell.track.target = width;
+    fn deliver(&mut self, mut width: impl FnMut(Demand) -> Width) {
+        for (slot, cell) in self.slots.iter().zip(&mut *self.cells) {
+            cell.track.target = width(self.terms.demand(slot, cell));
         }
     }
 }
@@ -102,16 +107,12 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     fn place(&mut self, phases: &[Phase]) {
-        self.sweep = Sweep::EMPTY;
-        for (cell, &phase) in self
-            .cells
-            .iter_mut()
-            .zip(phases)
-            .take(self.layout.pixel_count())
-        {
+        let (mut starts, pixels) = (Starts::NONE, self.layout.pixel_count());
+        for (cell, &phase) in self.cells.iter_mut().zip(phases).take(pixels) {
             cell.phase = phase;
-            self.sweep.insert(phase);
+            starts.insert(phase);
         }
+        self.sweep.index(&starts);
     }
 
     const fn check_length(&self, found: usize) -> Result<(), Error> {

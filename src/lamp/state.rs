@@ -89,9 +89,9 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
         let (slots, mut index) = (layout.slots(), 0);
         while index < slots.len() && index < PIXELS {
             state.cells[index].phase = slots[index].first_phase;
-            state.sweep.insert(slots[index].first_phase);
             index += 1;
         }
+        state.sweep.index(&layout.starts());
         state
     }
 
@@ -212,7 +212,16 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
         answering.fold(Stage::Running, |stage, (_, node)| stage.min(node.stage))
     }
 
+    /// Lets the next move replace a promise that is still settling, which saves a wait. Only for a
+    /// caller who stays until the change is done: see [`Move::Shrink`].
+    pub const fn hurry(&mut self) {
+        if self.timer.settling() > 0 {
+            self.promise = Promise::Void;
+        }
+    }
+
     /// Moves the widths as far towards their targets as is safe now, and marks those to be sent.
+    #[inline(never)] // Saves stack.
     pub fn advance(&mut self) {
         if self.stale {
             self.retarget();
@@ -253,29 +262,27 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
     /// Says whether the move leaves anything to settle.
     fn make(&mut self, step: Move) -> bool {
         let (mut behind, mut settling) = (false, false);
-        let is_extreme = |width| width == Width::DARK || width == Width::FULL;
         for (wiring, node) in self.layout.wirings().iter().zip(&mut self.nodes) {
-            let (mut changed, mut were_faint) = (0, 0);
-            for (channel, &pixel) in wiring.pixels.iter().enumerate() {
-                let Some(Cell { track, .. }) = self.cells.get_mut(usize::from(pixel)) else {
-                    continue;
-                };
-                let before = track.held();
-                track.make(step, node.lost);
-                if track.held() != before {
-                    changed |= 1 << channel;
-                    if before < self.telling {
-                        were_faint |= 1 << channel;
-                    }
-                    if is_extreme(before) || is_extreme(track.held()) {
-                        node.extremes_unconfirmed = true;
+            let silent = node.lost;
+            let mut bit = 1_u16;
+            for &pixel in &wiring.pixels {
+                if let Some(Cell { track, .. }) = self.cells.get_mut(usize::from(pixel)) {
+                    let before = track.held();
+                    track.make(step, silent);
+                    behind |= track.held() != track.target;
+                    settling |= track.is_settling();
+                    if track.held() != before {
+                        node.unconfirmed |= bit;
+                        if before < self.telling {
+                            node.were_faint[0] |= bit;
+                        }
+                        if is_extreme(before) || is_extreme(track.held()) {
+                            node.extremes_unconfirmed = true;
+                        }
                     }
                 }
-                behind = behind || track.held() != track.target;
-                settling = settling || track.is_settling();
+                bit <<= 1;
             }
-            node.unconfirmed |= changed;
-            node.were_faint[0] |= were_faint;
         }
         self.behind = behind;
         settling
@@ -308,6 +315,11 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
             None => time,
         }
     }
+}
+
+/// Dark or full, in one comparison.
+const fn is_extreme(width: Width) -> bool {
+    width.get().wrapping_sub(1) >= Width::FULL.get() - 1
 }
 
 /// Microseconds in a PWM period of `divisor` clocks to the count.

@@ -124,13 +124,19 @@ impl Budget {
     /// For how many counts a pulse is budgeted: 0 to a whole period.
     #[inline]
     pub(crate) const fn span(self, width: Width) -> u32 {
-        let span = width.get() as u32 + self.guard as u32;
-        if width.get() == 0 {
-            0
-        } else if width.get() == Width::FULL.get() || span > PERIOD as u32 {
-            PERIOD as u32
-        } else {
-            span
+        match width.get() as u32 {
+            0 => 0,
+            width if width >= self.steady_width() => PERIOD as u32,
+            width => width + self.guard as u32,
+        }
+    }
+
+    /// The width from which a lit pixel is budgeted for the whole period.
+    #[inline]
+    pub(crate) const fn steady_width(self) -> u32 {
+        match self.guard {
+            0 => Width::FULL.get() as u32,
+            guard => PERIOD as u32 - guard as u32,
         }
     }
 

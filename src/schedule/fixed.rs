@@ -1,7 +1,7 @@
 //! Designs that are settled at compile time.
 
 use super::spread::Spread;
-use super::sweep::{Sweep, Tally};
+use super::sweep::{Starts, Sweep, Tally};
 use super::{Budget, OverBudget};
 use crate::units::{ForwardVoltage, Millivolts, PERIOD, Phase, Pulse, Width};
 
@@ -89,12 +89,13 @@ pub const fn check<const N: usize>(
     phases: &[Phase; N],
     widths: &[Width; N],
 ) -> Result<Millivolts, OverBudget> {
-    let mut sweep = Sweep::EMPTY;
+    let (mut sweep, mut starts) = (Sweep::EMPTY, Starts::NONE);
     let mut index = 0;
     while index < N {
-        sweep.insert(phases[index]);
+        starts.insert(phases[index]);
         index += 1;
     }
+    sweep.index(&starts);
     let mut steps = [0; N];
     let mut tally = Tally::new(&sweep, budget, &mut steps);
     let mut index = 0;

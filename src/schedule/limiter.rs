@@ -26,12 +26,11 @@ pub(crate) struct Demand {
 
 /// The pixels that [`Sweep::limit`] reads, and where their widths go.
 pub(crate) trait Demands {
-    /// Pixel `index`, or `None` past the last.
-    fn demand(&self, index: usize) -> Option<Demand>;
+    fn iter(&self) -> impl Iterator<Item = Demand>;
 
-    /// Replaces the request of pixel `index`. It is called once for each pixel, and only when the
-    /// pattern is accepted and has had to be dimmed.
-    fn deliver(&mut self, index: usize, width: Width);
+    /// Replaces each request by what `width` makes of it. It is called only when the pattern is
+    /// accepted and has had to be dimmed.
+    fn deliver(&mut self, width: impl FnMut(Demand) -> Width);
 }
 
 /// How far a pattern is dimmed.
@@ -58,11 +57,11 @@ impl Dimming {
 
     #[inline]
     pub(super) fn apply(self, requested: Width, minimum: Width) -> Width {
-        if self.scale == Scale::FULL {
-            return requested;
+        let scaled = self.scale.apply(requested);
+        if scaled > minimum {
+            return scaled;
         }
-        let kept = minimum.max(self.floor).min(requested);
-        self.scale.apply(requested).max(kept)
+        minimum.max(self.floor).min(requested)
     }
 }
 
@@ -119,7 +118,7 @@ impl Sweep {
         pixels: &mut impl Demands,
     ) -> Result<Outcome, OverBudget> {
         let mut steps = [0; N];
-        let steps = self.trim(&mut steps);
+        let steps = &mut steps;
         let (dimming, mut peak) = least_dimming(limit, |dimming| {
             let mut highest = Millivolts::ZERO;
             for (source, &budget) in budgets.iter().enumerate() {
@@ -137,47 +136,45 @@ impl Sweep {
                 self.tally(source, budget, dimming, pixels, steps)
                     .into_levels()
             });
-            let mut index = 0;
-            while let Some(pixel) = pixels.demand(index) {
-                if usize::from(pixel.source) == source {
-                    let mut width = dimming.apply(pixel.requested, pixel.minimum);
-                    if let Some(room) = &mut room
-                        && width == Width::DARK
-                        && pixel.requested != Width::DARK
-                    {
-                        if pixel.reserved != Width::DARK {
-                            width = GLIMMER;
-                        } else if let Some(level) = room.try_light(pixel.vf, pixel.phase) {
-                            (width, peak) = (GLIMMER, peak.max(level));
-                        }
-                    }
-                    pixels.deliver(index, width);
+            pixels.deliver(|pixel| {
+                if usize::from(pixel.source) != source {
+                    return pixel.requested;
                 }
-                index += 1;
-            }
+                let width = dimming.apply(pixel.requested, pixel.minimum);
+                if let Some(room) = &mut room
+                    && width == Width::DARK
+                    && pixel.requested != Width::DARK
+                {
+                    if pixel.reserved != Width::DARK {
+                        return GLIMMER;
+                    } else if let Some(level) = room.try_light(pixel.vf, pixel.phase) {
+                        peak = peak.max(level);
+                        return GLIMMER;
+                    }
+                }
+                width
+            });
         }
         Ok(Outcome::new(dimming.scale, peak))
     }
 
     /// Adds up the dimmed pixels of one source.
     #[inline(never)]
-    fn tally<'a>(
+    fn tally<'a, const N: usize>(
         &'a self,
         source: usize,
         budget: Budget,
         dimming: Dimming,
         pixels: &impl Demands,
-        steps: &'a mut [i32],
-    ) -> Tally<'a> {
-        steps.fill(0);
+        steps: &'a mut [i32; N],
+    ) -> Tally<'a, N> {
+        *steps = [0; N];
         let mut tally = Tally::new(self, budget, steps);
-        let mut index = 0;
-        while let Some(pixel) = pixels.demand(index) {
+        for pixel in pixels.iter() {
             if usize::from(pixel.source) == source {
                 let width = dimming.apply(pixel.requested, pixel.minimum);
                 tally.add(pixel.vf, Pulse::new(pixel.phase, width.max(pixel.reserved)));
             }
-            index += 1;
         }
         tally
     }

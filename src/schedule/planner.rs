@@ -257,23 +257,28 @@ struct InPlace<'a> {
     pulses: &'a mut [Pulse],
 }
 
-impl Demands for InPlace<'_> {
-    #[inline]
-    fn demand(&self, index: usize) -> Option<Demand> {
-        let (led, pulse) = (self.leds.get(index)?, self.pulses.get(index)?);
-        Some(Demand {
+impl InPlace<'_> {
+    const fn demand(led: &Led, pulse: &Pulse) -> Demand {
+        Demand {
             vf: led.vf(),
             source: led.source(),
             phase: pulse.phase(),
             requested: pulse.width(),
             minimum: led.minimum(),
             reserved: Width::DARK,
-        })
+        }
+    }
+}
+
+impl Demands for InPlace<'_> {
+    fn iter(&self) -> impl Iterator<Item = Demand> {
+        let pixels = self.leds.iter().zip(&*self.pulses);
+        pixels.map(|(led, pulse)| Self::demand(led, pulse))
     }
 
-    fn deliver(&mut self, index: usize, width: Width) {
-        if let Some(pulse) = self.pulses.get_mut(index) {
-            *pulse = Pulse::new(pulse.phase(), width);
+    fn deliver(&mut self, mut width: impl FnMut(Demand) -> Width) {
+        for (led, pulse) in self.leds.iter().zip(&mut *self.pulses) {
+            *pulse = Pulse::new(pulse.phase(), width(Self::demand(led, pulse)));
         }
     }
 }

@@ -7,82 +7,74 @@
 use super::Budget;
 use crate::units::{ForwardVoltage, Millivolts, PERIOD, Phase, Pulse, Width};
 
-const BYTES: usize = PERIOD as usize / 8;
+/// The counts that share an entry of a [`Sweep`].
+const GROUP: usize = 4;
+const GROUPS: usize = PERIOD as usize / GROUP;
 
-/// How many bits are set in each value of seven bits. A Cortex-M has no instruction for that, and
-/// counting them would take a third of the run-time path.
-const ONES: [u8; 128] = {
-    let mut ones = [0; 128];
-    let mut bits = 0;
-    while bits < ones.len() {
-        ones[bits] = bits.count_ones() as u8;
-        bits += 1;
+/// A set of turn-on counts.
+pub(crate) struct Starts([u8; PERIOD as usize / 8]);
+
+impl Starts {
+    pub(crate) const NONE: Self = Self([0; PERIOD as usize / 8]);
+
+    pub(crate) const fn insert(&mut self, phase: Phase) {
+        let count = (phase.get() % PERIOD) as usize;
+        self.0[count / 8] |= 1 << (count % 8);
     }
-    ones
-};
+}
 
 /// An index of the turn-on counts in use. One serves all the sources of a lamp.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub(crate) struct Sweep {
-    /// One bit for each count of the period.
-    starts: [u8; BYTES],
-    /// How many bits are set in the bytes before this one.
-    before: [u16; BYTES],
+    /// From bit 0: ten bits for the turn-on counts before the group, and then two each for those
+    /// in it before its fourth, third and second count.
+    groups: [u16; GROUPS],
+    /// The turn-on counts in all.
+    len: u16,
 }
 
 impl Sweep {
     pub(crate) const EMPTY: Self = Self {
-        starts: [0; BYTES],
-        before: [0; BYTES],
+        groups: [0; GROUPS],
+        len: 0,
     };
 
     pub(crate) fn new(phases: impl IntoIterator<Item = Phase>) -> Self {
-        let mut sweep = Self::EMPTY;
-        for phase in phases {
-            sweep.mark(phase);
-        }
-        sweep.count();
+        let (mut sweep, mut starts) = (Self::EMPTY, Starts::NONE);
+        phases.into_iter().for_each(|phase| starts.insert(phase));
+        sweep.index(&starts);
         sweep
     }
 
-    pub(crate) const fn insert(&mut self, phase: Phase) {
-        self.mark(phase);
-        self.count();
-    }
-
-    const fn mark(&mut self, phase: Phase) {
-        self.starts[phase.get() as usize / 8 % BYTES] |= 1 << (phase.get() % 8);
-    }
-
-    const fn count(&mut self) {
-        let mut byte = 1;
-        while byte < BYTES {
-            let starts = self.starts[byte - 1] as usize;
-            let ones = ONES[starts / 2] as u16 + starts as u16 % 2;
-            self.before[byte] = self.before[byte - 1] + ones;
-            byte += 1;
+    /// Replaces the counts, in place: a copy would be heavy on the stack.
+    pub(crate) const fn index(&mut self, starts: &Starts) {
+        let (mut group, mut before) = (0, 0);
+        while group < GROUPS {
+            let bits = (starts.0[group / 2] >> (group % 2 * GROUP)) as u16;
+            let one = bits & 1;
+            let two = one + (bits >> 1 & 1);
+            let three = two + (bits >> 2 & 1);
+            self.groups[group] = one << 14 | two << 12 | three << 10 | before;
+            before += three + (bits >> 3 & 1);
+            group += 1;
         }
-    }
-
-    const fn contains(&self, phase: Phase) -> bool {
-        self.starts[phase.get() as usize / 8 % BYTES] >> (phase.get() % 8) & 1 != 0
-    }
-
-    /// The part of `steps` that a [`Tally`] needs: one entry for each turn-on count.
-    #[inline]
-    pub(super) fn trim<'a>(&self, steps: &'a mut [i32]) -> &'a mut [i32] {
-        let counts = self.rank(Phase::MAX.get().into()) + usize::from(self.contains(Phase::MAX));
-        let len = counts.min(steps.len());
-        steps.get_mut(..len).unwrap_or_default()
+        self.len = before;
     }
 
     /// How many turn-on counts come before `count`, which wraps round the period.
     #[inline(always)]
-    pub(super) const fn rank(&self, count: u32) -> usize {
-        let byte = count as usize / 8 % BYTES;
-        let earlier = self.starts[byte] as usize & !(usize::MAX << (count % 8));
-        self.before[byte] as usize + ONES[earlier % ONES.len()] as usize
+    const fn rank(&self, count: u32) -> usize {
+        let entry = self.groups[count as usize / GROUP % GROUPS] as usize;
+        entry % 1024 + (entry << (count as usize % GROUP * 2) >> 16) % 4
+    }
+
+    const fn contains(&self, count: u32) -> bool {
+        let after = match count + 1 == PERIOD as u32 {
+            true => self.len as usize,
+            false => self.rank(count + 1),
+        };
+        after > self.rank(count)
     }
 
     /// The highest voltage that `pixels`, all the pixels of one source, are budgeted at.
@@ -95,28 +87,28 @@ impl Sweep {
         pixels: impl IntoIterator<Item = (ForwardVoltage, Pulse)>,
     ) -> Millivolts {
         let mut steps = [0; N];
-        let mut tally = Tally::new(self, budget, self.trim(&mut steps));
-        for (vf, pulse) in pixels {
-            tally.add(vf, pulse);
-        }
+        let mut tally = Tally::new(self, budget, &mut steps);
+        pixels
+            .into_iter()
+            .for_each(|(vf, pulse)| tally.add(vf, pulse));
         tally.peak()
     }
 }
 
 /// The pulses of one source, being added up.
-pub(crate) struct Tally<'a> {
+pub(crate) struct Tally<'a, const N: usize> {
     sweep: &'a Sweep,
     budget: Budget,
     /// The change in millivolts at each turn-on count.
-    steps: &'a mut [i32],
+    steps: &'a mut [i32; N],
     /// The millivolts just before count 0: the closed switches and the pulses that wrap.
     carried: i32,
 }
 
-impl<'a> Tally<'a> {
+impl<'a, const N: usize> Tally<'a, N> {
     /// `steps` must be all zeros, with an entry for each count in `sweep`.
     #[inline]
-    pub(crate) const fn new(sweep: &'a Sweep, budget: Budget, steps: &'a mut [i32]) -> Self {
+    pub(crate) const fn new(sweep: &'a Sweep, budget: Budget, steps: &'a mut [i32; N]) -> Self {
         Self {
             sweep,
             budget,
@@ -129,17 +121,19 @@ impl<'a> Tally<'a> {
     #[inline]
     pub(crate) const fn add(&mut self, vf: ForwardVoltage, pulse: Pulse) {
         self.carried += self.budget.switch_drop().get() as i32;
-        let span = self.budget.span(pulse.width());
-        if span == 0 {
+        let width = pulse.width().get() as u32;
+        if width == 0 {
             return;
         }
-        debug_assert!(span == PERIOD as u32 || self.sweep.contains(pulse.phase()));
         let rise = self.budget.rise(vf) as i32;
-        let start = pulse.phase().get() as u32;
-        let end = start + span;
-        if end >= PERIOD as u32 {
+        if width >= self.budget.steady_width() {
             self.carried += rise;
+            return;
         }
+        let start = pulse.phase().get() as u32;
+        debug_assert!(self.sweep.contains(start));
+        let end = start + width + self.budget.guard() as u32;
+        self.carried += rise * (end / PERIOD as u32) as i32;
         self.step(start, rise);
         self.step(end, -rise);
     }
@@ -147,7 +141,7 @@ impl<'a> Tally<'a> {
     #[inline(always)]
     const fn step(&mut self, count: u32, change: i32) {
         let rank = self.sweep.rank(count);
-        if rank < self.steps.len() {
+        if rank < N {
             self.steps[rank] += change;
         }
     }
@@ -155,7 +149,10 @@ impl<'a> Tally<'a> {
     #[inline]
     pub(crate) const fn peak(&self) -> Millivolts {
         let (mut level, mut peak) = (self.carried, self.carried);
-        let mut steps: &[i32] = self.steps;
+        let mut steps = self.steps.as_slice();
+        if let Some((in_use, _)) = steps.split_at_checked(self.sweep.len as usize) {
+            steps = in_use;
+        }
         while let [step, rest @ ..] = steps {
             level += *step;
             if level > peak {
@@ -168,39 +165,43 @@ impl<'a> Tally<'a> {
 
     /// Turns the steps into the voltage at each turn-on count.
     pub(super) fn into_levels(self) -> Levels<'a> {
-        let mut level = self.carried;
-        for step in self.steps.iter_mut() {
+        let levels = self.steps.get_mut(..N.min(self.sweep.len.into()));
+        let (levels, mut level) = (levels.unwrap_or_default(), self.carried);
+        for step in levels.iter_mut() {
             level += *step;
             *step = level;
         }
-        Levels(self)
+        Levels {
+            sweep: self.sweep,
+            budget: self.budget,
+            levels,
+        }
     }
 }
 
 /// The voltage of one source at each turn-on count.
-pub(super) struct Levels<'a>(Tally<'a>);
+pub(super) struct Levels<'a> {
+    sweep: &'a Sweep,
+    budget: Budget,
+    levels: &'a mut [i32],
+}
 
 impl Levels<'_> {
     /// Lights a dark pixel for one count if the budget allows it, and gives the highest voltage
     /// while it is lit.
     pub(super) fn try_light(&mut self, vf: ForwardVoltage, phase: Phase) -> Option<Millivolts> {
-        let Tally {
-            sweep,
-            budget,
-            ref mut steps,
-            ..
-        } = self.0;
+        let (sweep, budget, levels) = (self.sweep, self.budget, &mut *self.levels);
         let start = u32::from(phase.get());
         let end = start + budget.span(Width::of::<1>());
         let (first, mut last) = (sweep.rank(start), sweep.rank(end));
         if end >= u32::from(PERIOD) {
-            last += steps.len();
+            last += levels.len();
         }
         let mut raise = |by: i32| {
             let mut peak = 0;
             for rank in first..last {
-                let rank = rank.checked_sub(steps.len()).unwrap_or(rank);
-                if let Some(level) = steps.get_mut(rank) {
+                let rank = rank.checked_sub(levels.len()).unwrap_or(rank);
+                if let Some(level) = levels.get_mut(rank) {
                     *level += by;
                     peak = peak.max(*level);
                 }

@@ -57,6 +57,17 @@ both! {
         assert_eq!(rig.programmed(), right);
     }
 
+    fn show_waits_once_even_if_the_last_change_is_still_settling(mode) {
+        let mut rig = Plan::new(PAIR).started(mode);
+        rig.show(&block(&rig, 0)).unwrap();
+        let mut fewer = block(&rig, 0);
+        fewer[0] = Width::DARK;
+        rig.show(&fewer).unwrap();
+        let (_, took) = rig.traffic(|rig| assert!(rig.show(&block(rig, 15)).is_ok()));
+        assert!((SETTLING..SETTLING + 1000).contains(&took), "{took}");
+        rig.assert_shown();
+    }
+
     fn the_margin_lengthens_the_wait_and_the_clock_may_wrap(mode) {
         let mut rig = Plan::new(PAIR).config(Config::new().with_margin(Micros::new(1000))).started(mode);
         rig.show(&block(&rig, 0)).unwrap();

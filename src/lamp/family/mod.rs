@@ -79,6 +79,7 @@ pub(super) enum Setting {
 }
 
 /// What the settings of one chip are made from.
+#[repr(C, align(4))]
 pub(super) struct Context {
     pub phases: [Phase; CHANNELS],
     /// For [`Setting::LimpHome`], the limp-home widths.
@@ -102,6 +103,7 @@ fn twelve<T: Copy>(&[ref first @ .., _, _, _, _]: &[T; CHANNELS]) -> [T; 12] {
 
 /// A write to consecutive registers.
 #[derive(Clone, Copy)]
+#[repr(C, align(4))] // Word-aligned bytes are cleared and copied four at a time.
 pub(super) struct Put {
     pub register: u8,
     /// The bits of the first byte that are to stay as the chip has them.

@@ -22,6 +22,8 @@ pub struct Chips {
     /// Frames are only stored and acknowledged, so that the chips' work is not counted.
     deferring: bool,
     unanswered: bool,
+    /// The frames still to be ignored.
+    deaf_for: u8,
     stored: usize,
     /// How many bytes of `answer` are left. It is held backwards.
     due: usize,
@@ -35,6 +37,7 @@ impl Chips {
         Self {
             deferring: false,
             unanswered: false,
+            deaf_for: 0,
             stored: 0,
             due: 0,
             answer: [0; 34],
@@ -45,6 +48,10 @@ impl Chips {
 
     pub fn reset(&mut self, chip: usize) {
         self.registers[chip] = AFTER_RESET;
+    }
+
+    pub fn ignore(&mut self, frames: u8) {
+        self.deaf_for = frames;
     }
 
     /// Until [`catch_up`](Self::catch_up), every frame must be a write to one chip.
@@ -78,6 +85,10 @@ impl Chips {
             let written = length(&WRITES).unwrap_or(0);
             let frame = rest.split_off(..written + 5).unwrap();
             assert!(crc(frame) == 0);
+            if self.deaf_for > 0 {
+                self.deaf_for -= 1;
+                continue;
+            }
             if id == BROADCAST {
                 continue; // The lamp's only restart the counters, and here there are none.
             }

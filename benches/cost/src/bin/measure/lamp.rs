@@ -48,6 +48,11 @@ pub fn measure() {
             assert!(lamp.supervise(Micros::new(100_000)).is_ok() && !lamp.is_running());
             assert!(lamp.wait(Micros::ZERO).is_ok() && lamp.is_running());
         }),
+        stack(&mut || {
+            // A chip is lost during start-up, and is then brought up from within the retry.
+            chips.borrow_mut().ignore(1);
+            assert!(lamp.start().is_ok());
+        }),
     ];
     hprintln!("stack {}", depths.into_iter().max().unwrap());
 }
