@@ -45,15 +45,24 @@ pub struct MtpJob<'a, B> {
     chips: u16,
     settings: &'a [MtpSetting],
     clock: Option<SystemClock>,
-    /// Set before the first write, and cleared once the burn code has gone out.
-    unburnt: bool,
+    stage: Stage,
+}
+
+/// Each of the later two is entered before its frame is sent, since the call may not return.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+enum Stage {
+    NothingToBurn,
+    Staged,
+    Burning,
 }
 
 /// What [`MtpJob::burn`] did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Burn {
-    /// The code went out, once. Only [`MtpJob::verify`] shows that it worked.
+    /// The code went out, once, or may have in an earlier call that failed or was dropped. Only
+    /// [`MtpJob::verify`] shows that it worked.
     Sent,
     /// Nothing differed, so the EEPROM was spared.
     Skipped,
@@ -66,7 +75,7 @@ impl<'a, B> MtpJob<'a, B> {
             chips: chips.iter().fold(0, |set, chip| set | 1 << chip.get()),
             settings,
             clock: None,
-            unburnt: false,
+            stage: Stage::NothingToBurn,
         }
     }
 
@@ -204,7 +213,7 @@ blocking_and_async!(
                 self.bus.reset().await?;
                 for register in self.registers() {
                     if let Some(difference) = self.difference(chip, register).await? {
-                        self.unburnt = true;
+                        self.stage = Stage::Staged;
                         let mut mtp = self.mtp_of(chip);
                         // Whether MTP writes are acknowledged is not known.
                         mtp.write_blind(register, difference.wanted).await?;
@@ -223,11 +232,14 @@ blocking_and_async!(
         ///
         /// # Errors
         /// If a byte is not as staged, in which case nothing is burnt, or the bus fails. After a
-        /// failure of the code's own frame, or a dropped future, the burn may have happened.
+        /// failure of the code's own frame, or a dropped future, the burn may have happened, and
+        /// another call sends nothing. Cycle the power and verify; if that fails, stage again.
         pub async fn burn(&mut self) -> Result<Burn, Error<P::Error>> {
             self.compare().await?;
-            if !self.unburnt {
-                return Ok(Burn::Skipped);
+            match self.stage {
+                Stage::NothingToBurn => return Ok(Burn::Skipped),
+                Stage::Burning => return Ok(Burn::Sent),
+                Stage::Staged => {}
             }
             let mut chips = self.chips();
             let to = match (chips.next(), chips.next()) {
@@ -238,10 +250,11 @@ blocking_and_async!(
                     Destination::broadcast(Generation::Third)
                 }
             };
+            self.stage = Stage::Burning;
             self.bus
                 .write_once(to, MtpProg::ADDRESS, &MtpProg::BURN.0, Ack::Optional)
                 .await?;
-            self.unburnt = false;
+            self.stage = Stage::NothingToBurn;
             self.bus.wait(Micros::ZERO).await;
             Ok(Burn::Sent)
         }

@@ -155,6 +155,25 @@ fn a_dropped_stage_burns_nothing_and_the_job_carries_on() {
 }
 
 #[test]
+fn a_burn_that_is_called_again_after_a_drop_burns_at_most_once() {
+    at_every_await(|polls| {
+        let (board, [chip]) = board([Part::Tps92664]);
+        let mut bus = board.async_bus();
+        let mut job = tps9266x::AllChips::new(&mut bus).mtp(&[at(0)], &SETTINGS);
+        block_on(job.stage()).unwrap();
+        let finished = finishes(polls, job.burn());
+        block_on(job.burn()).unwrap();
+        chip.power_cycle();
+        if block_on(job.verify()).is_err() {
+            block_on(job.stage()).unwrap();
+            assert_eq!(block_on(job.burn()).unwrap(), Burn::Sent);
+        }
+        assert_eq!(chip.burns(), 1, "{polls} polls");
+        finished
+    });
+}
+
+#[test]
 fn a_dropped_burn_is_not_sent_again_by_a_later_call() {
     for count in [1, 2] {
         at_every_await(|polls| {

@@ -100,6 +100,11 @@ fn the_burn_code_goes_out_once_whatever_befalls_its_answer() {
         board.inject_after(2, fault);
         assert_eq!(job.burn().result().is_ok(), succeeds);
         assert_eq!((board.injected(fault.kind()), chip.burns()), (1, 1));
+
+        sent(&board);
+        let again = if succeeds { Burn::Skipped } else { Burn::Sent };
+        assert_eq!((job.stage().sure(), job.burn().sure()), (0, again));
+        assert_eq!((writes(&board), chip.burns()), (vec![], 1));
     }
 }
 
