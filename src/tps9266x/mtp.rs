@@ -279,6 +279,10 @@ blocking_and_async!(
         /// Before start-up, chips lose their place at each other's answers.
         async fn turn_to(&mut self, chip: Address) -> Result<(), Error<P::Error>> {
             self.bus.reset().await?;
+            self.identify(chip).await
+        }
+
+        async fn identify(&mut self, chip: Address) -> Result<(), Error<P::Error>> {
             let mut chip = Chip::new(self.bus, Endpoint::tps9266x(chip));
             chip.identify(Part::Tps92664).await
         }
@@ -288,7 +292,12 @@ blocking_and_async!(
             chip: Address,
             register: u8,
         ) -> Result<Option<MtpDifference>, Error<P::Error>> {
-            let found = self.mtp_of(chip).read_byte(register).await?;
+            let mut found = self.mtp_of(chip).read_byte(register).await?;
+            if found == 0 && register == MtpMtpCfg::ADDRESS {
+                // Some of its bits are kept, and a stuck line gives zeros with a valid CRC.
+                self.identify(chip).await?;
+                found = self.mtp_of(chip).read_byte(register).await?;
+            }
             let wanted = self.wanted(register, found);
             let changes_clock = register == MtpMtpCfg::ADDRESS && (found ^ wanted) & CLKDIV2 != 0;
             if changes_clock && self.clock.is_none() {

@@ -124,6 +124,27 @@ fn verifying_needs_a_power_cycle() {
 }
 
 #[test]
+fn row_08_zeros_from_a_stuck_line_are_never_burnt() {
+    let settings = [MtpMtpCfg::new().with_en_vdd_ov(true).into()];
+    let jams = [sim::Jam::StuckLow, sim::Jam::ZeroReplies];
+    for (jam, micros) in jams.into_iter().flat_map(|jam| [(jam, 300), (jam, 20_000)]) {
+        for exchange in 0..6 {
+            // CLKDIV2 is set on this board.
+            let line = sim::Config::new().with_baud(Baud::K500);
+            let (board, [chip]) = board_with(line, [Part::Tps92664]);
+            let mut bus = connect(&board);
+            let mut job = AllChips::new(&mut bus).mtp(&[at(0)], &settings);
+            board.inject_after(exchange, sim::Fault::Jam(jam, Micros::new(micros)));
+            let _ = job.stage().result();
+            board.heal();
+            job.stage().sure();
+            job.burn().sure();
+            assert_eq!(chip.mtp(0x00), Some(0xC0), "{jam:?} at {exchange}");
+        }
+    }
+}
+
+#[test]
 fn row_17_a_part_that_only_run_time_reveals_gets_no_mtp_frame() {
     let (board, _chips) = board([Part::Tps92665]);
     let mut bus = connect(&board);
