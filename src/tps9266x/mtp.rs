@@ -1,7 +1,7 @@
 //! Programming the EEPROM of the TPS92664: stage, burn, cycle the power, verify.
 
 use super::mtp_setting::CLKDIV2;
-use super::registers::{MtpMtpCfg, MtpProg, Status};
+use super::registers::{MtpMtpCfg, MtpProg, MtpPwmTick, PwmTick, Status};
 use super::variant::{HasMtp, Mtp};
 use super::{Address, AllChips, Driver, MtpDifference, MtpSetting, SystemClock};
 use crate::bus::{Ack, Cause, Destination, Endpoint, Error, Refusal, Target};
@@ -259,8 +259,8 @@ blocking_and_async!(
             Ok(Burn::Sent)
         }
 
-        /// Checks that every chip holds the settings. Call it after a power cycle and before
-        /// start-up.
+        /// Checks that every chip holds the settings, and that PWMTICK has loaded a divider that is
+        /// among them. Call it after a power cycle and before start-up.
         ///
         /// # Errors
         /// If a byte differs, or the bus fails. Also if a chip's PWR bit shows that it has had no
@@ -273,7 +273,19 @@ blocking_and_async!(
                     return Err(chip.error(Status::ADDRESS, Cause::Refused(Refusal::NoPowerCycle)));
                 }
             }
-            self.compare().await
+            self.compare().await?;
+            if self
+                .settings()
+                .any(|setting| setting.register == MtpPwmTick::ADDRESS)
+            {
+                let tick = self.wanted(MtpPwmTick::ADDRESS, 0);
+                for chip in self.chips() {
+                    self.bus.reset().await?;
+                    let mut chip = Chip::new(self.bus, Endpoint::tps9266x(chip));
+                    chip.confirm(PwmTick::ADDRESS, tick).await?;
+                }
+            }
+            Ok(())
         }
 
         /// Before start-up, chips lose their place at each other's answers.

@@ -124,6 +124,18 @@ fn verifying_needs_a_power_cycle() {
 }
 
 #[test]
+fn verifying_looks_for_the_divider_in_pwmtick() {
+    let (board, _chips) = board([Part::Tps92664]);
+    let mut bus = connect(&board);
+    let mut job = AllChips::new(&mut bus).mtp(&[at(0)], &TICK);
+    job.stage().sure();
+    let error = job.verify().error();
+    let (expected, found) = (0x0C, 0x1C);
+    assert_eq!(*error.cause(), Cause::ReadBack { expected, found });
+    assert_eq!(sent(&board).last().unwrap()[..3], [0x4B, 0x20, 0x82]);
+}
+
+#[test]
 fn row_08_zeros_from_a_stuck_line_are_never_burnt() {
     let settings = [MtpMtpCfg::new().with_en_vdd_ov(true).into()];
     let jams = [sim::Jam::StuckLow, sim::Jam::ZeroReplies];
