@@ -207,17 +207,19 @@ macro_rules! handles {
                 /// Writes `data` to consecutive addresses.
                 ///
                 /// # Errors
-                /// If it would run past 0xFF or reach the third generation's MTP_PROG registers,
-                /// or the bus fails.
+                /// If it would run past 0xFF, a TPS92664 at this address would take it for a
+                /// write to MTP_PROG, or the bus fails.
                 pub async fn write_raw(
                     &mut self,
                     register: u8,
                     data: &[u8],
                 ) -> Result<(), Error<P::Error>> {
-                    let to = self.chip.endpoint.destination();
-                    let harmless = usize::from(to.wire.last_repeatable) + 1;
-                    if (harmless + 1..=0x100).contains(&(usize::from(register) + data.len())) {
-                        return Err(refused(to.target, register, Refusal::WouldBurn));
+                    let harmless = usize::from($crate::tps9266x::registers::MtpProg::ADDRESS);
+                    let end = usize::from(register) + data.len();
+                    // A TPS92664 obeys the second generation's frames too.
+                    if V::PART != $crate::Part::Tps92661 && (harmless + 1..=0x100).contains(&end) {
+                        let target = self.chip.endpoint.target();
+                        return Err(refused(target, register, Refusal::WouldBurn));
                     }
                     self.chip.write_raw(register, data).await
                 }

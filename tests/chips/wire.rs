@@ -216,5 +216,8 @@ fn a_raw_write_cannot_burn_or_run_off_the_end() {
         assert_refused(chip.write_raw(0xF8, &code), Refusal::WouldBurn);
         let error = chip.write_raw(0xFE, &code).unwrap_err();
         assert_eq!(error.into_cause(), Cause::PastLastRegister);
+        // Its frame would be the same, and the address may be a TPS92664's.
+        let mut chip = tps92662::Tps92662::new(bus, Address::MIN);
+        assert_refused(chip.write_raw(0xFB, &code), Refusal::WouldBurn);
     });
 }
