@@ -85,7 +85,14 @@ blocking_and_async!(
             mask: u8,
             bits: u8,
         ) -> Result<(), Error<P::Error>> {
-            let old = self.read_byte(register).await?;
+            let mut old = self.read_byte(register).await?;
+            if old == 0 {
+                // A line that is stuck low gives zeros with a valid CRC. An ICID is never zero.
+                if self.read_byte(IcId::ADDRESS).await? == 0 {
+                    return Err(self.error(IcId::ADDRESS, Cause::WrongPart { icid: 0 }));
+                }
+                old = self.read_byte(register).await?;
+            }
             self.write_raw(register, &[old & !mask | bits]).await
         }
 

@@ -86,6 +86,24 @@ fn start_keeps_the_bits_that_have_no_name() {
 }
 
 #[test]
+fn row_08_a_line_that_sticks_during_start_wipes_no_unnamed_bit() {
+    for exchange in 0..12 {
+        let (board, [chip]) = board([Part::Tps92664]);
+        chip.poke(0x00, 0x15);
+        chip.poke(0x01, 0x78);
+        let mut bus = connect(&board);
+        let mut driver = Tps92664::new(&mut bus, at(0));
+        let jam = sim::Fault::Jam(sim::Jam::ZeroReplies, Micros::new(100_000));
+        board.inject_after(exchange, jam);
+        driver.start(&Config::new()).error();
+        board.heal();
+        driver.start(&Config::new()).sure();
+        let found = [chip.peek(0x00), chip.peek(0x01)];
+        assert_eq!(found, [0x35, 0x78], "exchange {exchange}");
+    }
+}
+
+#[test]
 fn a_chip_that_acknowledges_and_ignores_writes_does_not_start() {
     let (board, [chip]) = board([Part::Tps92664]);
     chip.poke(0x80, 0x20);
