@@ -128,7 +128,7 @@ macro_rules! later_generation {
             impl<P: Port> AllChips<'_, Bus<P>> {
                 /// Restarts every PWM counter by broadcast, on both generations of a mixed bus.
                 /// They stay together only with one clock and one divider. A pulse that is under
-                /// way is cut or stretched.
+                /// way may be cut or stretched.
                 ///
                 /// # Errors
                 /// If the bus fails.

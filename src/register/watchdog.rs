@@ -19,7 +19,7 @@ ranged!(
 );
 
 impl WatchdogTap {
-    /// The tap after a reset.
+    /// The tap after a reset, by one source.
     pub const RESET: Self = Self(5);
 
     /// The shortest timeout that is no less than `timeout`, if there is one.

@@ -24,7 +24,7 @@ impl Faults {
         self.channels.is_empty()
     }
 
-    /// The LEDs that are open or shorted. The chip does not say which.
+    /// The LEDs that are open or shorted. By one source, the chip does not say which.
     #[must_use]
     pub const fn channels(&self) -> ChannelSet {
         self.channels

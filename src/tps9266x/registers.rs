@@ -273,8 +273,8 @@ impl Status {
     /// No flag, and PWR set: what to write to clear the flags without faking a reset.
     pub const CLEAR: Self = Self::new().with_pwr(true);
 
-    /// Whether the chip has kept its settings and flags nothing. MTP_ERR does not count, since a
-    /// blank MTP raises it.
+    /// Whether the chip has kept its settings and flags nothing. MTP_ERR does not count, since by one
+    /// source a blank MTP raises it.
     #[must_use]
     pub const fn is_healthy(self) -> bool {
         self.with_mtp_err(false).0 == Self::CLEAR.0

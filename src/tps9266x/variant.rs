@@ -13,7 +13,8 @@ pub trait Variant: Sealed {
 #[diagnostic::on_unimplemented(message = "`{Self}` has no oscillator")]
 pub trait HasOscillator: Variant {}
 
-/// A part with an ADC. That the TPS92665 has one is likely, not confirmed.
+/// A part with an ADC. That the TPS92665 has one is likely, not confirmed. That the TPS92667 has
+/// none rests on one source, and that it lacks LEDONTH, VLEDON and VLEDOFF is inferred from that.
 #[diagnostic::on_unimplemented(message = "`{Self}` has no ADC")]
 pub trait HasAdc: Variant {}
 
@@ -24,7 +25,7 @@ pub trait HasMtp: Variant {}
 variants! {
     /// The TPS92664-Q1.
     Tps92664: HasOscillator, HasAdc, HasMtp;
-    /// The TPS92665-Q1.
+    /// The TPS92665-Q1. It sends only 16 MHz, so it cannot lead a bus at 500 kbit/s.
     Tps92665: HasOscillator, HasAdc;
     /// The TPS92667-Q1.
     Tps92667:;
