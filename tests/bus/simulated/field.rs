@@ -177,7 +177,7 @@ fn row_10_an_early_flush_and_empty_transfers_are_not_progress() {
     for wiring in wirings() {
         let config = wiring.with_early_flush(true).with_empty_transfers(true);
         let (board, _) = board_of(config.with_fifos(8, 64), &[Tps92664]);
-        let mut host = Host::start(&board);
+        let mut host = Host::start(&board).retries(0);
         for value in 0..50 {
             host.write(ALL, 0x05, &[value; 32]).unwrap();
             host.reset().unwrap();
