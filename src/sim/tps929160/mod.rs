@@ -22,6 +22,7 @@
 //! - In fail-safe, writes below 0x90 are ignored. On leaving it the registers keep the EEPROM's
 //!   values, so a factory-new chip lights every output.
 //! - Outside fail-safe, a faulty output stays on.
+//! - CLRFAULT clears ADCERR, and the regulator measures 5 V.
 //!
 //! It has no EEPROM mode, EEPROM checksum, exponential table, ERR or NSTB pin, deglitch time or
 //! hysteresis.
