@@ -5,6 +5,7 @@ use embassy_futures::yield_now;
 use embedded_hal_async::delay::DelayNs;
 use embedded_io_async::{Read, Write};
 
+use super::io::READ_TRIES;
 use super::{AsyncPort, Transfer};
 use crate::units::Micros;
 
@@ -48,13 +49,20 @@ where
     type Error = U::Error;
 
     async fn transfer(&mut self, transfer: &mut Transfer<'_>) -> Result<(), U::Error> {
-        // Even a ready UART may yield first, so "no wait" is the shortest delay there is.
-        let deadline = self.delay.delay_us(transfer.timeout().get().max(1));
-        // `select` polls the UART first: bytes that came in time are not lost to a late task.
-        match select(pump(&mut self.uart, transfer), deadline).await {
-            Either::First(result) => result,
-            Either::Second(()) => Ok(()),
+        let timeout = transfer.timeout().get();
+        for _ in 0..READ_TRIES {
+            // Even a ready UART may yield first, so "no wait" is the shortest delay there is.
+            let deadline = self.delay.delay_us(timeout.max(1));
+            let mut stalled = false;
+            // `select` polls the UART first: bytes that came in time are not lost to a late task.
+            match select(pump(&mut self.uart, transfer, &mut stalled), deadline).await {
+                Either::First(result) => return result,
+                // A drain has no time to spare for an `Ok(0)`, so it gets another turn.
+                Either::Second(()) if stalled && timeout == 0 => {}
+                Either::Second(()) => break,
+            }
         }
+        Ok(())
     }
 
     async fn send_break(&mut self, low: Micros) -> Result<(), U::Error> {
@@ -67,7 +75,12 @@ where
     }
 }
 
-async fn pump<U: Read + Write>(uart: &mut U, transfer: &mut Transfer<'_>) -> Result<(), U::Error> {
+/// Sets `stalled` if the UART returns `Ok(0)`.
+async fn pump<U: Read + Write>(
+    uart: &mut U,
+    transfer: &mut Transfer<'_>,
+    stalled: &mut bool,
+) -> Result<(), U::Error> {
     while !transfer.is_done() {
         let moved;
         if transfer.unsent().is_empty() {
@@ -78,6 +91,7 @@ async fn pump<U: Read + Write>(uart: &mut U, transfer: &mut Transfer<'_>) -> Res
             transfer.mark_sent(moved);
         }
         if moved == 0 {
+            *stalled = true;
             // Otherwise a UART that keeps returning `Ok(0)` would starve the deadline.
             yield_now().await;
         }

@@ -8,7 +8,7 @@ use crate::units::Micros;
 
 /// How often a UART that is ready may return `Ok(0)` before it is taken to be empty. A drain that
 /// believed the first would leave stale input behind.
-const READ_TRIES: u8 = 16;
+pub(super) const READ_TRIES: u8 = 16;
 
 /// A [`Port`] over a blocking embedded-io UART.
 ///
