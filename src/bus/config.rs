@@ -43,22 +43,24 @@ pub struct Config {
 
 impl Config {
     /// For a microcontroller with separate TX and RX wires: no echo, writes acknowledged, two
-    /// retries, a margin of 1 ms, and breaks of 200 µs followed by 50 µs of idle line.
+    /// retries, a margin of 1 ms, and breaks of 200 µs followed by five characters of idle line.
     #[must_use]
     pub const fn new(baud: Baud) -> Self {
+        let byte_time = BYTE_TIME_AT_1_BAUD.div_ceil(baud.get());
         Self {
             echo: false,
             mixed_generations: false,
             ack: Ack::Required,
             retries: 2,
             baud,
-            byte_time: BYTE_TIME_AT_1_BAUD.div_ceil(baud.get()),
+            byte_time,
             margin: Micros::ZERO,
             break_low: Micros::ZERO,
             break_idle: Micros::ZERO,
         }
         .with_margin(Micros::new(1000))
-        .with_break(Micros::new(200), Micros::new(50))
+        // A buffered UART may hold the break's echo back for over three characters.
+        .with_break(Micros::new(200), Micros::new(5 * byte_time))
     }
 
     /// For a PC with a USB adapter, which may hold bytes back for 16 ms: a margin of 40 ms, and

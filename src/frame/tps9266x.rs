@@ -33,7 +33,6 @@ const BROADCAST: u8 = 0xBF;
 pub(crate) static THIRD_GENERATION: Wire = Wire {
     lengths: Lengths::of(&LENGTHS),
     foreign_lengths: Lengths::of(&[5, 8, 20]),
-    last_repeatable: 0xFA, // MTP_PROG1 follows, and burns the EEPROM.
     ..SHARED
 };
 pub(crate) static SECOND_GENERATION: Wire = Wire {
@@ -48,7 +47,8 @@ const SHARED: Wire = Wire {
     foreign_lengths: Lengths::of(&[]),
     reply_overhead: REPLY_OVERHEAD as u8,
     ack_len: 1,
-    last_repeatable: 0xFF,
+    // MTP_PROG1 follows, and burns a TPS92664, which obeys the second generation's frames too.
+    last_repeatable: 0xFA,
     triggers: &[],
     recovery: Recovery::Break,
 };

@@ -85,7 +85,7 @@ fn a_reset_has_the_lengths_that_were_set() {
     for (config, quiet, low, idle) in [
         (PLAIN, 1390, 200, 50),
         (Config::usb(Baud::M1), 40_390, 10_000, 20_000),
-        (Config::new(Baud::MIN), 63_400, 3200, 3200),
+        (Config::new(Baud::MIN), 63_400, 3200, 8000),
         (with(19, 21), 1390, 20, 21),
         (with(60_000_001, 0), 1390, 60_000_000, 20),
     ] {
@@ -264,7 +264,8 @@ fn a_write_that_may_start_something_is_sent_only_once() {
         (CHIP, 0xFB, 4, 1),
         (CHIP, 0xFE, 1, 1),
         (CHIP, 0x94, 1, 3),
-        (second, 0xFC, 4, 3),
+        (second, 0xF7, 4, 3),
+        (second, 0xFB, 4, 1),
         (second, 0x90, 4, 3),
         (second, 0x91, 4, 1),
         (second, 0x95, 1, 1),
