@@ -37,9 +37,10 @@ impl<I, const COLUMNS: usize, const ROWS: usize, const CHIPS: usize>
         }
     }
 
-    /// Replaces the default behaviour.
+    /// Replaces the default behaviour. A thermal shutdown stays in force.
     #[must_use]
-    pub const fn with_config(mut self, config: Config) -> Self {
+    pub const fn with_config(mut self, mut config: Config) -> Self {
+        config.guard.tripped |= self.config.guard.tripped;
         self.config = config;
         self
     }

@@ -125,7 +125,7 @@ impl core::error::Error for LimitsError {}
 pub struct ThermalGuard {
     restart: Millicelsius,
     limit: Millicelsius,
-    tripped: bool,
+    pub(super) tripped: bool,
 }
 
 impl ThermalGuard {

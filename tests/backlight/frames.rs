@@ -102,6 +102,16 @@ both! {
         assert_eq!(board.duty(3, "G3"), 2048);
     }
 
+    async fn new_settings_do_not_end_a_shutdown() {
+        let (board, map) = bench();
+        let mut backlight = Backlight::new(interface!(board), map);
+        backlight.start(&FULL).await.unwrap();
+        backlight.show(&Zones::FULL, HOT).await.unwrap();
+        let mut backlight = backlight.with_config(Config::new());
+        let thermal = backlight.show(&Zones::FULL, Millivolts::new(1539)).await.unwrap();
+        assert_eq!(thermal.to_string(), "off: still cooling at 80 °C");
+    }
+
     async fn the_power_is_what_the_board_draws() {
         let (board, map) = bench();
         let reference = Reference::new(R_IREF).unwrap();
