@@ -76,10 +76,13 @@ blocking_and_async!(
                 return Ok(());
             };
             if put.keep != 0 {
-                let mut old = [0];
-                self.bus
-                    .read(chip.endpoint(), put.register, &mut old)
-                    .await?;
+                let (from, mut old) = (chip.endpoint(), [0]);
+                self.bus.read(from, put.register, &mut old).await?;
+                // A line that is stuck low gives zeros with a valid CRC.
+                if old == [0] && chip.part().icid().is_some() {
+                    self.identify(chip).await?;
+                    self.bus.read(from, put.register, &mut old).await?;
+                }
                 put.bytes[0] |= old[0] & put.keep;
             }
             let proof = match setting {

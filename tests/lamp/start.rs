@@ -160,6 +160,23 @@ both! {
         assert!(frames.iter().all(|frame| frame[1] != 0x61 || frame[0] == 0x4B));
     }
 
+    fn row_08_a_line_that_sticks_during_start_wipes_no_unnamed_bit(mode) {
+        let plan = Plan::new(&PAIR[..1]);
+        let (frames, _) = plan.clone().build(mode).traffic(|rig| rig.start().unwrap());
+        for exchange in 0..frames.len() as u64 {
+            let mut rig = plan.clone().build(mode);
+            rig.chips[0].poke(0x00, 0x15);
+            rig.chips[0].poke(0x01, 0x78);
+            let jam = sim::Fault::Jam(sim::Jam::ZeroReplies, Micros::new(100_000));
+            rig.board.inject_after(exchange, jam);
+            let _ = rig.start();
+            rig.board.heal();
+            rig.start().unwrap();
+            let found = [rig.chips[0].peek(0x00), rig.chips[0].peek(0x01) & 0x78];
+            assert_eq!(found, [0x35, 0x78], "exchange {exchange}");
+        }
+    }
+
     fn a_lamp_without_a_watchdog_turns_off_the_one_that_it_finds(mode) {
         for parts in FAMILIES {
             let mut rig = Plan::new(parts).config(Config::new().with_watchdog(WatchdogTap::RESET)).started(mode);
