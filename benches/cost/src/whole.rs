@@ -231,7 +231,7 @@ both!(
         output(&chain.faults(&mut Hardware, input()).await);
         output(&chain.find_faulty_leds(&mut Hardware, input()).await);
         output(&chain.self_test().await);
-        let map = input::<ZoneMap<4, 2, 1>>().clone();
+        let map = any::<ZoneMap<4, 2, 1>>();
         let mut backlight = Backlight::new(interface(), map).with_config(any());
         backlight.set_ambient(any());
         output(&backlight.start(input()).await);

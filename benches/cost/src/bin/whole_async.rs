@@ -5,7 +5,9 @@
 #![no_main]
 
 #[panic_handler]
-fn panic(_: &core::panic::PanicInfo) -> ! {
+fn panic(info: &core::panic::PanicInfo) -> ! {
+    // If the message were unused, different panics would be merged into one function.
+    ti_lmm_cost::output(info);
     cortex_m::asm::udf()
 }
 
