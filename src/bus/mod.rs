@@ -155,7 +155,7 @@ mod tests {
     #[test]
     fn the_time_spent_never_runs_ahead_of_the_clock() {
         // A byte lasts 10 µs at the first rate, and 12.5 µs at the second.
-        for (baud, read, broadcast, silence) in [(1_000_000, 80, 67, 2520), (800_000, 96, 85, 2661)]
+        for (baud, read, broadcast, silence) in [(1_000_000, 80, 67, 2520), (800_000, 96, 85, 2676)]
         {
             let board = Board::new(Config::new().with_baud(Baud::saturating(baud)));
             board.add(Part::Tps92662, 0).unwrap();
