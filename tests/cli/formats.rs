@@ -57,8 +57,8 @@ fn names_survive_csv_and_json() {
 
 #[test]
 fn a_stored_trace_decodes() {
-    let decoded = lmm("decode tests/cli/files/session.trace").done();
-    assert_eq!(decoded, include_str!("files/session.txt"));
+    let decoded = lmm("decode tests/cli/files/capture.trace").done();
+    assert_eq!(decoded, include_str!("files/capture.txt"));
 }
 
 mod fixed {
