@@ -1,6 +1,6 @@
 //! What a layout refuses.
 
-use ti_lmm::lamp::{Chip, Config, Lamp, Layout, Pixel};
+use ti_lmm::lamp::{Chip, Config, Lamp, Layout, LayoutError, Pixel};
 use ti_lmm::schedule::{self, Budget};
 use ti_lmm::units::{Address, ForwardVoltage, Millivolts, Phase, Width};
 use ti_lmm::{Part, layout};
@@ -59,6 +59,16 @@ fn chips_that_cannot_work_together_are_refused() {
     assert_eq!(Chip::new(Part::Tps92662, 30), Ok(B));
     assert_eq!(format!("{B:?}"), B.to_string());
     assert_ne!(Chip::tps92662a(Address::of::<30>()), B);
+}
+
+#[test]
+fn what_a_layout_has_no_room_for_is_refused() {
+    let error =
+        |chips: &[Chip], pixels: &[Pixel]| Layout::<2, 1>::new(chips, pixels, &[BUDGET]).err();
+    let pixels = [pixel(0, 1), pixel(0, 2), pixel(0, 3)];
+    assert_eq!(error(&[A], &pixels[..2]), None);
+    assert_eq!(error(&[A], &pixels), Some(LayoutError::TooLarge));
+    assert_eq!(error(&[A, B], &pixels[..2]), Some(LayoutError::TooLarge));
 }
 
 #[test]
