@@ -85,28 +85,24 @@ pub mod lamp;
 pub mod port;
 pub mod register;
 pub mod schedule;
-pub mod tps92661;
-pub mod tps92662;
-pub mod tps9266x;
-pub mod units;
-
-#[cfg(feature = "backlight")]
-pub mod backlight;
 #[cfg(feature = "sim")]
 pub mod sim;
-#[cfg(feature = "tlc592x")]
-pub mod tlc592x;
-#[cfg(feature = "tlc6c57xx")]
-pub mod tlc6c57xx;
-#[cfg(feature = "tps929160")]
-pub mod tps929160;
+pub mod units;
 
-#[cfg(any(feature = "tlc592x", feature = "tlc6c57xx"))]
-mod daisy;
-mod driver;
+mod chips;
+mod companions;
 mod part;
 
-pub use driver::Scan;
+pub use chips::common::Scan;
+pub use chips::{tps9266x, tps92661, tps92662};
+#[cfg(feature = "backlight")]
+pub use companions::backlight;
+#[cfg(feature = "tlc6c57xx")]
+pub use companions::tlc6c57xx;
+#[cfg(feature = "tlc592x")]
+pub use companions::tlc592x;
+#[cfg(feature = "tps929160")]
+pub use companions::tps929160;
 pub use part::{Generation, Part};
 
 /// Compiles and runs the snippets in the manual.

@@ -166,7 +166,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         for source in 0..self.layout.budgets().len() {
             let outcome = self.dim(source as u8, stuck);
             let factor = u32::from(self.outcome.scale().get()) * u32::from(outcome.scale().get());
-            scale = scale.min(Scale::new((factor / u32::from(Scale::FULL.get())) as u16));
+            scale = scale.min(Scale::saturating(
+                (factor / u32::from(Scale::FULL.get())) as u16,
+            ));
             peak = outcome.peak().max(peak);
         }
         self.outcome = Outcome::new(scale, peak);

@@ -80,7 +80,7 @@ pub(super) fn least_dimming(
     let mut scale = Scale::FULL.get();
     let mut step = FIRST_STEP;
     while low < high {
-        let dimming = Dimming::to(Scale::new(scale));
+        let dimming = Dimming::to(Scale::saturating(scale));
         match check(dimming) {
             Ok(peak) => (low, best) = (scale + 1, Some((dimming, peak))),
             Err(over) if limit == Limit::Refuse => return Err(over),

@@ -3,7 +3,7 @@
 use core::fmt;
 
 use super::Budget;
-use crate::units::{Millivolts, PERIOD, Width};
+use crate::units::{Millivolts, OutOfRange, PERIOD, Width};
 
 /// What to do with a pattern that asks for more than a budget allows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -20,14 +20,17 @@ pub enum Limit {
     Scale,
 }
 
-/// The common factor by which a pattern was dimmed, in 1024ths. Prints as `90.8 %`.
+/// A factor from 0 to 1, in 1024ths, such as the one by which a pattern was dimmed. Prints
+/// as `90.8 %`.
 ///
 /// ```
 /// use ti_lmm::schedule::Scale;
 /// use ti_lmm::units::Width;
 ///
 /// assert_eq!(Scale::FULL.apply(Width::FULL), Width::FULL);
-/// assert_eq!(Scale::FULL.to_string(), "100.0 %");
+/// assert_eq!(Scale::of::<512>().apply(Width::of::<300>()), Width::of::<150>());
+/// assert_eq!(Scale::of::<512>().to_string(), "50.0 %");
+/// assert!(Scale::new(1025).is_err());
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -54,8 +57,31 @@ impl Scale {
         Width::saturating(counts as u16 % PERIOD)
     }
 
-    pub(crate) const fn new(per_1024: u16) -> Self {
-        Self(per_1024)
+    /// Checks a factor, in 1024ths, at run time.
+    ///
+    /// # Errors
+    /// If it is above 1024.
+    pub const fn new(per_1024: u16) -> Result<Self, OutOfRange> {
+        match per_1024 {
+            ..=PERIOD => Ok(Self(per_1024)),
+            _ => Err(OutOfRange::new("scale", per_1024 as u32, 0, PERIOD as u32)),
+        }
+    }
+
+    /// Checks a constant factor, in 1024ths, at compile time.
+    #[must_use]
+    pub const fn of<const PER_1024: u16>() -> Self {
+        const {
+            assert!(PER_1024 <= PERIOD, "scale is out of range");
+            Self(PER_1024)
+        }
+    }
+
+    /// A factor in 1024ths, or [`FULL`](Self::FULL) if it is larger than that.
+    #[must_use]
+    #[inline]
+    pub const fn saturating(per_1024: u16) -> Self {
+        Self(if per_1024 < PERIOD { per_1024 } else { PERIOD })
     }
 }
 

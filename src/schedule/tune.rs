@@ -108,7 +108,7 @@ impl<const N: usize> Planner<'_, N> {
                 let scale = plan.map_or(0, |plan| plan.outcome().scale().get());
                 let aim = scale + scale.div_ceil(AMBITION);
                 trial.pattern = pattern;
-                trial.dimming = Dimming::to(Scale::new(aim.min(PERIOD)));
+                trial.dimming = Dimming::to(Scale::saturating(aim.min(PERIOD)));
                 used += 1;
             }
             let trials = trials.get_mut(..used).unwrap_or_default();

@@ -5,7 +5,7 @@ use embedded_hal::digital::{InputPin, OutputPin};
 
 use super::registers::sealed::Latches;
 use super::{DotCorrection, Error, Fault, Level, Mode, OnOff, OpenLeds, Output, Register};
-use crate::daisy::{Latch, split};
+use crate::companions::daisy::{Latch, split};
 
 /// A daisy chain of `CHIPS` TLC5923s or TLC5924s. Chip 0 is nearest to the controller.
 ///

@@ -5,7 +5,7 @@ use super::registers::{EnOn, Fault, PckDiv, SysCfg};
 use super::variant::Variant;
 use super::{Address, AllChips, Driver};
 use crate::bus::Error;
-use crate::driver::{Chip, config, leader_last, twelve_even_phases};
+use crate::chips::common::{Chip, config, leader_last, twelve_even_phases};
 use crate::register::Register;
 use crate::units::{Pulse, Width};
 

@@ -5,7 +5,7 @@ use super::registers::{MtpMtpCfg, MtpProg, MtpPwmTick, PwmTick, Status};
 use super::variant::{HasMtp, Mtp};
 use super::{Address, AllChips, Driver, MtpDifference, MtpSetting, SystemClock};
 use crate::bus::{Ack, Cause, Destination, Endpoint, Error, Refusal, Target};
-use crate::driver::{Chip, refused};
+use crate::chips::common::{Chip, refused};
 use crate::register::{Readable, Register, RegisterOf};
 use crate::units::Micros;
 use crate::{Generation, Part};

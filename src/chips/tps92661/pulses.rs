@@ -15,7 +15,7 @@ use super::registers::{EnOn, OffCounts, OnCounts, PckDiv};
 use super::variant::Variant;
 use super::{Channel, ChannelSet, Driver};
 use crate::bus::{Cause, Error};
-use crate::driver::Chip;
+use crate::chips::common::Chip;
 use crate::register::Register;
 use crate::register::layout::{pack_mask, unpack_mask};
 use crate::units::{Micros, PERIOD, Phase, Pulse, Width};

@@ -7,7 +7,7 @@ use super::frame::{Field, Frame};
 use super::interface::Frames;
 use super::register::decode;
 use super::{Command, Control, Error, FRAME_BYTES, Grayscale, Mode, Readable, Status, Tlc6c57xx};
-use crate::daisy::split;
+use crate::companions::daisy::split;
 
 /// What a chip makes of a frame that is sent with LATCH high.
 #[derive(Clone, Copy, PartialEq)]

@@ -151,7 +151,7 @@ macro_rules! later_generation {
                         return self.bus.reset().await;
                     }
                     self.bus.reset().await?;
-                    let settings = $crate::driver::line_settings(&config);
+                    let settings = $crate::chips::common::line_settings(&config);
                     self.bus
                         .write(Self::BROADCAST, SysCfg::ADDRESS, &[settings])
                         .await

@@ -5,7 +5,7 @@ use super::registers::{
 };
 use super::variant::{Tps92667 as Plainest, Variant};
 use super::{Address, Channel};
-use crate::driver::{handles, later_generation};
+use crate::chips::common::{handles, later_generation};
 use crate::register::{Bits, layout::pack_limp_bytes};
 
 handles! {

@@ -4,7 +4,7 @@ use super::registers::{CerrCnt, OutCtrl, PwmMiscount, Status};
 use super::variant::Variant;
 use super::{ChannelSet, Driver};
 use crate::bus::Error;
-use crate::driver::Chip;
+use crate::chips::common::Chip;
 use crate::register::{Register, layout::unpack_mask};
 
 /// All that a chip has flagged since its flags were last cleared.

@@ -6,7 +6,7 @@ use super::registers::{
 };
 use super::variant::{Tps92662 as Plainest, Variant};
 use super::{Address, Channel};
-use crate::driver::{handles, later_generation};
+use crate::chips::common::{handles, later_generation};
 use crate::register::Bits;
 
 handles! {

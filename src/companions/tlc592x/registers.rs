@@ -1,6 +1,6 @@
 //! The two latches of a chip, and their packets. No I/O, and nothing here can panic.
 
-use crate::daisy::Latch;
+use crate::companions::daisy::Latch;
 
 ranged!(
     /// One of a chip's outputs. TI's pins count from 0 on these parts: OUT0 to OUT15.
@@ -180,7 +180,7 @@ impl Register for DotCorrection {
 
 pub(super) mod sealed {
     use super::{DotCorrection, OnOff};
-    use crate::daisy::Latch;
+    use crate::companions::daisy::Latch;
 
     #[derive(Debug)]
     #[cfg_attr(feature = "defmt", derive(defmt::Format))]

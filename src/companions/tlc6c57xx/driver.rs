@@ -6,7 +6,7 @@ use embedded_hal::digital::OutputPin;
 use super::register::decode;
 use super::register::sealed::Latches;
 use super::{Control, Duty, Error, Grayscale, Level, Mode, Output, Part, Register};
-use crate::daisy::Latch;
+use crate::companions::daisy::Latch;
 
 /// A daisy chain of `CHIPS` TLC6C5724s and TLC6C5716s. Chip 0 is nearest to the controller.
 ///

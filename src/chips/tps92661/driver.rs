@@ -6,7 +6,7 @@ use super::registers::{DefLed, PckDiv, SysCfg, Tcnt};
 use super::variant::{Tps92661 as Plainest, Variant};
 use super::{Address, Channel, ChannelSet};
 use crate::bus::Ack;
-use crate::driver::handles;
+use crate::chips::common::handles;
 use crate::register::duration;
 use crate::units::Micros;
 

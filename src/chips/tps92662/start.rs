@@ -5,7 +5,7 @@ use super::variant::Variant;
 use super::{Address, AllChips, Driver};
 use crate::Generation;
 use crate::bus::Error;
-use crate::driver::{Chip, config, leader_last, line_settings, twelve_even_phases};
+use crate::chips::common::{Chip, config, leader_last, line_settings, twelve_even_phases};
 use crate::register::Register;
 use crate::units::Width;
 

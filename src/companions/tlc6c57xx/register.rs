@@ -1,7 +1,7 @@
 //! What lets one `read` and one `write` serve every register.
 
 use super::{Command, Control, FRAME_BYTES, Grayscale, Mode, Part, Status};
-use crate::daisy::Latch;
+use crate::companions::daisy::Latch;
 use sealed::{Latches, Read, Write};
 
 /// A register that [`Tlc6c57xx::read`](super::Tlc6c57xx::read) returns: [`Grayscale`],

@@ -4,7 +4,7 @@ use super::registers::{CmwTap, MtpCfg, OutCtrl, Phases, PwmTick, Status, SysCfg,
 use super::variant::Variant;
 use super::{Address, AllChips, Driver};
 use crate::bus::{self, Error, Refusal, Target};
-use crate::driver::{Chip, config, leader_last, line_settings, refused};
+use crate::chips::common::{Chip, config, leader_last, line_settings, refused};
 use crate::register::Register;
 use crate::units::Micros;
 use crate::{Generation, Part};

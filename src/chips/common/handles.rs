@@ -10,7 +10,7 @@ macro_rules! handles {
     ) => {
         use core::marker::PhantomData;
         use $crate::bus::{Destination, Endpoint, Error, Refusal, Target};
-        use $crate::driver::{Chip, refused};
+        use $crate::chips::common::{Chip, refused};
         use $crate::register::{Readable, Register, RegisterOf, Writable};
         use $crate::units::{Hertz, Millihertz, Phase, Pulse, Width};
 
