@@ -36,7 +36,6 @@
 //! methods are async.
 
 mod access;
-mod brightness;
 mod bring_up;
 mod chip;
 mod config;
@@ -54,7 +53,7 @@ mod state;
 mod supervise;
 mod timer;
 
-pub use brightness::Brightness;
+pub use crate::units::brightness::Brightness;
 pub use chip::Chip;
 pub use config::Config;
 pub use drive::Progress;

@@ -19,6 +19,7 @@
 //! let too_wide = ti_lmm::units::Width::of::<1024>();
 //! ```
 
+pub(crate) mod brightness;
 mod channel;
 mod pulse;
 mod quantity;

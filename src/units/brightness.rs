@@ -1,6 +1,6 @@
 //! Brightness as the eye sees it.
 
-use crate::units::Width;
+use super::Width;
 
 /// Up to this brightness the curve is a straight line.
 const TOE: u32 = 800;
