@@ -54,24 +54,24 @@ fn drop_at_every_await(call: impl AsyncFn(&mut AsyncBus<AsyncSimPort>, &Board)) 
 }
 
 #[test]
-fn row_11_a_dropped_read_is_not_taken_for_the_next() {
+fn a_dropped_read_is_not_taken_for_the_next() {
     drop_at_every_await(async |bus, _| bus.read(CHIP, 0xFF, &mut [0]).await.unwrap());
 }
 
 #[test]
-fn row_11_a_dropped_write_arrives_whole_or_not_at_all() {
+fn a_dropped_write_arrives_whole_or_not_at_all() {
     drop_at_every_await(async |bus, _| bus.write(CHIP, 0x05, &[1; 16]).await.unwrap());
     drop_at_every_await(async |bus, _| bus.write(ALL, 0x05, &[1; 16]).await.unwrap());
 }
 
 #[test]
-fn row_11_a_call_can_be_dropped_between_frames_and_in_a_reset() {
+fn a_call_can_be_dropped_between_frames_and_in_a_reset() {
     drop_at_every_await(async |bus, _| bus.write(CHIP, 0x05, &[1; 23]).await.unwrap());
     drop_at_every_await(async |bus, _| bus.reset().await.unwrap());
 }
 
 #[test]
-fn row_11_a_call_can_be_dropped_while_it_retries() {
+fn a_call_can_be_dropped_while_it_retries() {
     for fault in [Fault::LostReply, Fault::LateReply(Micros::new(1500))] {
         drop_at_every_await(async |bus, board| {
             board.inject(fault);

@@ -74,7 +74,7 @@ fn drop_everywhere(parts: &[Part], call: Call) {
 }
 
 #[test]
-fn row_11_any_call_can_be_dropped_on_the_third_generation() {
+fn any_call_can_be_dropped_on_the_third_generation() {
     for call in [
         Call::Start,
         Call::Show,
@@ -87,7 +87,7 @@ fn row_11_any_call_can_be_dropped_on_the_third_generation() {
 }
 
 #[test]
-fn row_11_any_call_can_be_dropped_on_the_older_generations() {
+fn any_call_can_be_dropped_on_the_older_generations() {
     for call in [
         Call::Start,
         Call::Show,

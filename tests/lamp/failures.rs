@@ -6,7 +6,7 @@ use ti_lmm::register::WatchdogTap;
 use ti_lmm::sim::{self, Contact, Fault, Jam, Latching, Leg};
 use ti_lmm::units::{Micros, Width};
 
-use crate::rig::{FAMILIES, FIRST, PAIR, Plan, Rig, THIRD, width};
+use crate::rig::{FAMILIES, FIRST, PAIR, Plan, Rig, THIRD, on_both, width};
 
 /// The pixels of one chip at `lit`, and the others at `rest`.
 fn on_chip(rig: &Rig, address: u8, lit: u16, rest: u16) -> Vec<Width> {
@@ -26,19 +26,27 @@ fn total(widths: &[Width]) -> u32 {
     widths.iter().map(|width| u32::from(width.get())).sum()
 }
 
-both! {
-    fn nothing_grows_until_the_shrink_that_pays_for_it_is_confirmed(mode) {
+#[test]
+fn nothing_grows_until_the_shrink_that_pays_for_it_is_confirmed() {
+    on_both(|mode| {
         for parts in FAMILIES {
             let mut rig = Plan::new(parts).started(mode);
             let (old, new) = (on_chip(&rig, 1, 1023, 0), on_chip(&rig, 2, 1023, 0));
             rig.show(&old).unwrap();
             rig.chips[1].set_contact(Contact::Cut);
             let error = rig.show(&new).unwrap_err();
-            assert!(error.starts_with("chip 1, ") && error.contains("no reply"), "{error}");
+            assert!(
+                error.starts_with("chip 1, ") && error.contains("no reply"),
+                "{error}"
+            );
             assert!(rig.outcome().is_scaled() && !rig.is_running());
             assert_eq!(rig.events(), [Event::Lost(rig.plan.chip(1))]);
             rig.run_for(10_000);
-            assert_eq!(rig.peak().get(), 54_400, "what is left of the budget is used");
+            assert_eq!(
+                rig.peak().get(),
+                54_400,
+                "what is left of the budget is used"
+            );
 
             rig.chips[1].set_contact(Contact::Sound);
             rig.run(30);
@@ -47,9 +55,12 @@ both! {
             assert!(!rig.outcome().is_scaled());
             assert_eq!(rig.news(), [format!("{} works again", rig.plan.chip(1))]);
         }
-    }
+    });
+}
 
-    fn a_failure_that_passes_at_once_dims_nothing(mode) {
+#[test]
+fn a_failure_that_passes_at_once_dims_nothing() {
+    on_both(|mode| {
         let mut rig = Plan::new(PAIR).started(mode);
         rig.show(&on_chip(&rig, 1, 700, 300)).unwrap();
         (0..3).for_each(|exchange| rig.board.inject_after(exchange, Fault::LostReply));
@@ -59,22 +70,47 @@ both! {
             rig.board.run_for(time);
         }
         assert_eq!(rig.programmed(), new);
-        assert_eq!(rig.news(), ["chip 1 (TPS92664) does not answer", "chip 1 (TPS92664) works again"]);
-    }
+        assert_eq!(
+            rig.news(),
+            [
+                "chip 1 (TPS92664) does not answer",
+                "chip 1 (TPS92664) works again"
+            ]
+        );
+    });
+}
 
-    fn a_tps92661_write_that_does_not_read_back_is_repeated(mode) {
+#[test]
+fn a_tps92661_write_that_does_not_read_back_is_repeated() {
+    on_both(|mode| {
         let mut rig = Plan::new(FIRST).started(mode);
-        rig.board.inject_after(1, Fault::Flip { leg: Leg::Command, skip: 4, mask: 1 });
+        rig.board.inject_after(
+            1,
+            Fault::Flip {
+                leg: Leg::Command,
+                skip: 4,
+                mask: 1,
+            },
+        );
         rig.show(&rig.flat(200)).unwrap();
         assert_eq!(rig.chips[0].peek(0xE2), 1);
         assert_eq!(rig.programmed(), rig.flat(200));
         assert_eq!(rig.news(), [""; 0]);
-    }
+    });
+}
 
-    fn row_19_a_chip_that_browns_out_is_restored_while_the_others_stay_lit(mode) {
+#[test]
+fn a_chip_that_browns_out_is_restored_while_the_others_stay_lit() {
+    on_both(|mode| {
         let six = [Part::Tps92664; 6];
-        for (parts, latching) in FAMILIES.into_iter().chain([&six[..]]).flat_map(|p| Latching::ALL.map(|l| (p, l))) {
-            let mut rig = Plan::new(parts).line(sim::Config::new().with_latching(latching)).started(mode);
+        for (parts, latching) in FAMILIES
+            .into_iter()
+            .chain([&six[..]])
+            .flat_map(|p| Latching::ALL.map(|l| (p, l)))
+        {
+            let mut rig = Plan::new(parts)
+                .line(sim::Config::new().with_latching(latching))
+                .started(mode);
             rig.show(&rig.flat(1023)).unwrap();
             let (shown, last) = (rig.programmed(), parts.len() - 1);
             rig.run_for(5000);
@@ -87,11 +123,17 @@ both! {
             rig.assert_shown();
             assert_eq!(rig.programmed(), shown);
             let chip = rig.plan.chip(last);
-            assert_eq!(rig.news(), [format!("{chip} has reset"), format!("{chip} works again")]);
+            assert_eq!(
+                rig.news(),
+                [format!("{chip} has reset"), format!("{chip} works again")]
+            );
         }
-    }
+    });
+}
 
-    fn a_reset_is_noticed_by_the_next_write_too(mode) {
+#[test]
+fn a_reset_is_noticed_by_the_next_write_too() {
+    on_both(|mode| {
         for parts in FAMILIES {
             let mut rig = Plan::new(parts).started(mode);
             rig.show(&rig.flat(100)).unwrap();
@@ -100,9 +142,12 @@ both! {
             rig.assert_shown();
             assert!(rig.events().contains(&Event::Reset(rig.plan.chip(1))));
         }
-    }
+    });
+}
 
-    fn when_the_leader_resets_the_whole_lamp_is_lined_up_again_in_the_dark(mode) {
+#[test]
+fn when_the_leader_resets_the_whole_lamp_is_lined_up_again_in_the_dark() {
+    on_both(|mode| {
         for parts in FAMILIES.into_iter().chain([PAIR]) {
             let mut rig = Plan::new(parts).started(mode);
             rig.show(&rig.flat(300)).unwrap();
@@ -112,26 +157,35 @@ both! {
             rig.assert_shown();
             assert_eq!(rig.programmed(), rig.flat(300));
         }
-    }
+    });
+}
 
-    fn chips_that_have_lost_the_leaders_clock_stay_dark_if_they_share_a_source(mode) {
+#[test]
+fn chips_that_have_lost_the_leaders_clock_stay_dark_if_they_share_a_source() {
+    on_both(|mode| {
         for sources in [1, 3] {
-            let plan = Plan::new(&[Part::Tps92664; 3]).each_pixel(|index, pixel| pixel.with_source(index as u8 / 16 % sources));
+            let plan = Plan::new(&[Part::Tps92664; 3])
+                .each_pixel(|index, pixel| pixel.with_source(index as u8 / 16 % sources));
             let mut rig = plan.started(mode);
             rig.show(&rig.flat(300)).unwrap();
             rig.chips[0].set_powered(false);
             rig.run(10);
             let expected = if sources == 1 { 0 } else { 300 };
             assert_eq!(rig.programmed()[16..], [width(expected); 32]);
-            assert!(rig.news().contains(&"chip 2 (TPS92664): it runs on its own clock; check CLK_H and CLK_L".into()));
+            assert!(rig.news().contains(
+                &"chip 2 (TPS92664): it runs on its own clock; check CLK_H and CLK_L".into()
+            ));
             rig.chips[0].set_powered(true);
             rig.run(80);
             rig.assert_shown();
             assert_eq!(rig.programmed(), rig.flat(300));
         }
-    }
+    });
+}
 
-    fn row_20_a_dead_chip_is_tried_ever_less_often_and_is_still_written_to(mode) {
+#[test]
+fn a_dead_chip_is_tried_ever_less_often_and_is_still_written_to() {
+    on_both(|mode| {
         for parts in FAMILIES {
             let mut rig = Plan::new(parts).started(mode);
             rig.show(&rig.flat(300)).unwrap();
@@ -146,7 +200,12 @@ both! {
                     tried.push(turn);
                     assert_eq!(rig.programmed(), pattern);
                 } else {
-                    assert!(error.starts_with("chip 1 (") && error.contains("still lost") && took < 2500, "{error}, {took}");
+                    assert!(
+                        error.starts_with("chip 1 (")
+                            && error.contains("still lost")
+                            && took < 2500,
+                        "{error}, {took}"
+                    );
                 }
             }
             assert_eq!(tried, [0, 1, 4, 11, 26, 41, 56]);
@@ -157,13 +216,26 @@ both! {
             assert_eq!(rig.programmed()[20], width(300));
             rig.assert_safe();
         }
-    }
+    });
+}
 
-    fn a_chip_that_never_answered_counts_as_fully_lit_on_its_own_source_alone(mode) {
-        let sources = |index: usize, pixel: ti_lmm::lamp::Pixel| pixel.with_source(u8::from(index >= 16)).with_minimum(width(200));
-        let mut rig = Plan::new(&[Part::Tps92664; 4]).each_pixel(sources).build(mode);
+#[test]
+fn a_chip_that_never_answered_counts_as_fully_lit_on_its_own_source_alone() {
+    on_both(|mode| {
+        let sources = |index: usize, pixel: ti_lmm::lamp::Pixel| {
+            pixel
+                .with_source(u8::from(index >= 16))
+                .with_minimum(width(200))
+        };
+        let mut rig = Plan::new(&[Part::Tps92664; 4])
+            .each_pixel(sources)
+            .build(mode);
         rig.chips[3].set_powered(false);
-        assert!(rig.start().unwrap_err().starts_with("chip 3, register 0xFF: no reply"));
+        assert!(
+            rig.start()
+                .unwrap_err()
+                .starts_with("chip 3, register 0xFF: no reply")
+        );
         assert!(rig.show(&rig.flat(300)).is_err());
         let shown = rig.programmed();
         assert_eq!(shown[..16], [width(300); 16]);
@@ -174,41 +246,66 @@ both! {
 
         rig.chips[2].set_powered(false);
         assert!(rig.start().is_err());
-        assert_eq!(rig.programmed()[..32], [[width(300); 16], [Width::DARK; 16]].concat());
+        assert_eq!(
+            rig.programmed()[..32],
+            [[width(300); 16], [Width::DARK; 16]].concat()
+        );
         assert_eq!(rig.outcome().to_string(), "scaled to 0.0 %, peak 102.4 V");
 
         rig.chips.iter().for_each(|chip| chip.set_powered(true));
         rig.run(100);
         rig.assert_shown();
         assert_eq!(rig.programmed(), rig.flat(300));
-    }
+    });
+}
 
-    fn row_01_and_08_a_jammed_line_gives_a_bounded_error_and_no_false_reset(mode) {
-        for (parts, jam) in FAMILIES.into_iter().flat_map(|p| [Jam::StuckLow, Jam::StuckHigh, Jam::Babble, Jam::ZeroReplies].map(|j| (p, j))) {
+#[test]
+fn a_jammed_line_gives_a_bounded_error_and_no_false_reset() {
+    on_both(|mode| {
+        for (parts, jam) in FAMILIES.into_iter().flat_map(|p| {
+            [Jam::StuckLow, Jam::StuckHigh, Jam::Babble, Jam::ZeroReplies].map(|j| (p, j))
+        }) {
             let mut rig = Plan::new(parts).started(mode);
             rig.show(&rig.flat(300)).unwrap();
             rig.board.set_jam(Some(jam));
-            let (_, took) = rig.traffic(|rig| assert!(rig.supervise(10_000).is_err(), "{jam:?} on {parts:?}"));
+            let (_, took) =
+                rig.traffic(|rig| assert!(rig.supervise(10_000).is_err(), "{jam:?} on {parts:?}"));
             assert!(took < 100_000);
             rig.run(10);
             rig.board.heal();
             rig.run(40);
             rig.assert_shown();
-            assert!(!rig.events().iter().any(|event| matches!(event, Event::Reset(_))), "{jam:?} on {parts:?}");
+            assert!(
+                !rig.events()
+                    .iter()
+                    .any(|event| matches!(event, Event::Reset(_))),
+                "{jam:?} on {parts:?}"
+            );
         }
-    }
+    });
+}
 
-    fn chips_that_keep_resetting_do_not_hang_the_caller(mode) {
+#[test]
+fn chips_that_keep_resetting_do_not_hang_the_caller() {
+    on_both(|mode| {
         let mut rig = Plan::new(FIRST).started(mode);
         (0..2000).for_each(|step| rig.board.inject_after(7 * step, Fault::BrownOut(1)));
         let (_, took) = rig.traffic(|rig| assert!(rig.show(&rig.flat(100)).is_err()));
         assert!(took < 1_000_000);
-    }
+    });
+}
 
-    fn row_27_limp_home_fits_beside_any_pattern(mode) {
+#[test]
+fn limp_home_fits_beside_any_pattern() {
+    on_both(|mode| {
         for parts in FAMILIES {
-            let limp = |index: usize, pixel: ti_lmm::lamp::Pixel| pixel.with_limp_home(width(if (16..20).contains(&index) { 900 } else { 0 }));
-            let mut rig = Plan::new(parts).each_pixel(limp).config(Config::new().with_watchdog(WatchdogTap::of::<3>())).started(mode);
+            let limp = |index: usize, pixel: ti_lmm::lamp::Pixel| {
+                pixel.with_limp_home(width(if (16..20).contains(&index) { 900 } else { 0 }))
+            };
+            let mut rig = Plan::new(parts)
+                .each_pixel(limp)
+                .config(Config::new().with_watchdog(WatchdogTap::of::<3>()))
+                .started(mode);
             rig.show(&on_chip(&rig, 1, 0, 1023)).unwrap();
             rig.chips[1].set_contact(Contact::Cut);
             assert!(rig.wait(300_000).is_ok());
@@ -226,9 +323,12 @@ both! {
             let warned = rig.news() == ["chip 1 (TPS92667): its watchdog has expired"];
             assert_eq!(warned, parts == THIRD);
         }
-    }
+    });
+}
 
-    fn row_26_every_way_of_running_the_lamp_feeds_the_watchdog(mode) {
+#[test]
+fn every_way_of_running_the_lamp_feeds_the_watchdog() {
+    on_both(|mode| {
         let ways: [fn(&mut Rig); 4] = [
             |rig| rig.wait(140_000).unwrap(),
             |rig| (0..70).for_each(|_| (rig.poll().unwrap(), rig.run_for(2000)).1),
@@ -236,20 +336,28 @@ both! {
             |rig| (0..35).for_each(|_| (rig.show(&rig.flat(300)).unwrap(), rig.run_for(4000)).1),
         ];
         for parts in FAMILIES {
-            let mut rig = Plan::new(parts).config(Config::new().with_watchdog(WatchdogTap::of::<1>())).started(mode);
+            let mut rig = Plan::new(parts)
+                .config(Config::new().with_watchdog(WatchdogTap::of::<1>()))
+                .started(mode);
             rig.show(&rig.flat(300)).unwrap();
             for way in ways.into_iter().flat_map(|way| [way; 2]) {
                 way(&mut rig);
-                assert!(rig.leds.iter().all(|led| led.lit_counts() == 300), "{parts:?}");
+                assert!(
+                    rig.leds.iter().all(|led| led.lit_counts() == 300),
+                    "{parts:?}"
+                );
             }
             let (frames, _) = rig.traffic(|rig| rig.wait(20_480).unwrap());
             assert_eq!(frames.len(), 11);
             rig.board.run_for(Micros::new(300_000));
             assert!(rig.chips.iter().all(sim::Chip::in_limp_home));
         }
-    }
+    });
+}
 
-    fn row_26_a_loop_that_does_nothing_but_change_the_pattern_feeds_the_watchdog(mode) {
+#[test]
+fn a_loop_that_does_nothing_but_change_the_pattern_feeds_the_watchdog() {
+    on_both(|mode| {
         let config = Config::new().with_watchdog(WatchdogTap::of::<2>());
         let mut rig = Plan::new(PAIR).config(config).started(mode);
         let mut pattern = rig.flat(100);
@@ -261,5 +369,5 @@ both! {
             rig.poll().unwrap();
             assert!(!rig.chips[1].in_limp_home(), "turn {turn}");
         }
-    }
+    });
 }

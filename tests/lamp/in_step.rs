@@ -5,7 +5,7 @@ use ti_lmm::register::WatchdogTap;
 use ti_lmm::sim::{self, Contact, Fault};
 use ti_lmm::units::{Baud, Phase, Width};
 
-use crate::rig::{FAMILIES, FIRST, Plan, Rig, SECOND, THIRD};
+use crate::rig::{FAMILIES, FIRST, Plan, Rig, SECOND, THIRD, on_both};
 
 const NO_WIRE: Config = Config::new().with_sync_wire(false);
 
@@ -20,12 +20,16 @@ fn replan(rig: &mut Rig, addresses: &[u8]) {
     rig.replan(&phases, &rig.flat(1023)).unwrap();
 }
 
-both! {
-    fn a_reset_at_any_moment_of_start_up_is_noticed(mode) {
+#[test]
+fn a_reset_at_any_moment_of_start_up_is_noticed() {
+    on_both(|mode| {
         // At 8 MHz the divider is left at its reset value, so it gives nothing away.
         let line = sim::Config::new().with_baud(Baud::K500);
         let config = NO_WIRE.with_watchdog(WatchdogTap::RESET);
-        for (parts, chip) in [FIRST, SECOND].into_iter().flat_map(|parts| [(&parts[..2], 0), (&parts[..2], 1)]) {
+        for (parts, chip) in [FIRST, SECOND]
+            .into_iter()
+            .flat_map(|parts| [(&parts[..2], 0), (&parts[..2], 1)])
+        {
             let plan = Plan::new(parts).line(line).config(config);
             let (frames, _) = plan.clone().build(mode).traffic(|rig| rig.start().unwrap());
             for moment in 0..frames.len() as u64 {
@@ -37,10 +41,16 @@ both! {
                 rig.assert_shown();
             }
         }
-    }
+    });
+}
 
-    fn a_replan_does_not_hide_a_reset(mode) {
-        for (parts, chip) in FAMILIES.into_iter().flat_map(|parts| [(parts, 0), (parts, 1)]) {
+#[test]
+fn a_replan_does_not_hide_a_reset() {
+    on_both(|mode| {
+        for (parts, chip) in FAMILIES
+            .into_iter()
+            .flat_map(|parts| [(parts, 0), (parts, 1)])
+        {
             let mut rig = Plan::new(parts).config(NO_WIRE).started(mode);
             rig.show(&rig.flat(1023)).unwrap();
             rig.chips[chip].power_cycle();
@@ -49,11 +59,17 @@ both! {
             let _ = rig.wait(0);
             rig.run(80);
             rig.assert_shown();
-            assert!(rig.events().contains(&Event::Reset(rig.plan.chip(chip))), "{parts:?}");
+            assert!(
+                rig.events().contains(&Event::Reset(rig.plan.chip(chip))),
+                "{parts:?}"
+            );
         }
-    }
+    });
+}
 
-    fn a_replan_does_not_restart_the_counters_behind_a_lost_chips_back(mode) {
+#[test]
+fn a_replan_does_not_restart_the_counters_behind_a_lost_chips_back() {
+    on_both(|mode| {
         for parts in FAMILIES {
             let mut rig = Plan::new(parts).config(NO_WIRE).started(mode);
             rig.show(&rig.flat(1023)).unwrap();
@@ -65,9 +81,12 @@ both! {
             rig.run(80);
             rig.assert_shown();
         }
-    }
+    });
+}
 
-    fn a_tps92667_that_resets_and_then_misses_a_frame_is_still_lined_up(mode) {
+#[test]
+fn a_tps92667_that_resets_and_then_misses_a_frame_is_still_lined_up() {
+    on_both(|mode| {
         let mut rig = Plan::new(THIRD).config(NO_WIRE).started(mode);
         rig.show(&rig.flat(1023)).unwrap();
         rig.chips[1].power_cycle();
@@ -79,10 +98,16 @@ both! {
         let _ = rig.wait(0);
         rig.run(80);
         rig.assert_shown();
-    }
+    });
+}
 
-    fn no_chip_is_restored_to_follow_a_leader_that_has_failed_unseen(mode) {
-        for (parts, dead) in [FIRST, SECOND].into_iter().flat_map(|parts| [(parts, false), (parts, true)]) {
+#[test]
+fn no_chip_is_restored_to_follow_a_leader_that_has_failed_unseen() {
+    on_both(|mode| {
+        for (parts, dead) in [FIRST, SECOND]
+            .into_iter()
+            .flat_map(|parts| [(parts, false), (parts, true)])
+        {
             let mut rig = Plan::new(parts).started(mode);
             // The leader's pixels stay dark, so no pattern is written to it.
             let mut pattern = rig.flat(1023);
@@ -98,5 +123,5 @@ both! {
             assert_eq!(rig.chips[1].count(), rig.chips[2].count(), "{parts:?}");
             rig.assert_safe();
         }
-    }
+    });
 }

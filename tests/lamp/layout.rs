@@ -124,7 +124,7 @@ fn a_layout_holds_no_more_than_its_sizes() {
 }
 
 #[test]
-fn row_27_limp_home_widths_are_checked_as_the_chips_round_them() {
+fn limp_home_widths_are_checked_as_the_chips_round_them() {
     let chips = [0, 1, 2, 3].map(|address| Chip::new(Part::Tps92664, address).unwrap());
     let limp = |chips: &[Chip], counts| {
         Pixel::in_order::<32>(chips, VF).map(|pixel| pixel.with_limp_home(width(counts)))

@@ -1,29 +1,6 @@
 //! `Lamp` on simulated chips, watched by the simulator's probe and by a worst-case model.
 #![cfg(feature = "sim")]
 
-/// Runs each test on a blocking lamp and on an async one.
-macro_rules! both {
-    ($($(#[$meta:meta])* fn $name:ident($mode:ident) $body:block)*) => {$(
-        $(#[$meta])*
-        mod $name {
-            use super::*;
-
-            fn run($mode: crate::rig::Mode) $body
-
-            #[test]
-            fn blocking() {
-                run(crate::rig::Mode::Blocking);
-            }
-
-            #[cfg(feature = "async")]
-            #[test]
-            fn asynch() {
-                run(crate::rig::Mode::Async);
-            }
-        }
-    )*};
-}
-
 #[path = "../support/beams.rs"]
 mod beams;
 #[path = "../support/worst_case.rs"]

@@ -6,7 +6,7 @@ use ti_lmm::register::WatchdogTap;
 use ti_lmm::sim::{Contact, Fault, Leg};
 use ti_lmm::units::{Micros, Width};
 
-use crate::rig::{FAMILIES, FIRST, PAIR, Plan, Rig, SECOND, THIRD, width};
+use crate::rig::{FAMILIES, FIRST, PAIR, Plan, Rig, SECOND, THIRD, on_both, width};
 
 /// Shows new patterns to a lamp with a silent chip, and gives the turns on which it was tried.
 fn turns_tried(rig: &mut Rig, turns: u16) -> Vec<u16> {
@@ -17,8 +17,9 @@ fn turns_tried(rig: &mut Rig, turns: u16) -> Vec<u16> {
     (0..turns).filter(tried).collect()
 }
 
-both! {
-    fn a_chip_that_is_found_and_fails_again_pays_for_no_growth(mode) {
+#[test]
+fn a_chip_that_is_found_and_fails_again_pays_for_no_growth() {
+    on_both(|mode| {
         let mut rig = Plan::new(PAIR).started(mode);
         let (mut old, mut new) = (rig.flat(0), rig.flat(0));
         old[16..].fill(Width::FULL);
@@ -38,9 +39,12 @@ both! {
         rig.assert_safe();
         // Answering was not enough to clear its record.
         assert_eq!(turns_tried(&mut rig, 3), [2]);
-    }
+    });
+}
 
-    fn a_chip_that_has_worked_since_is_tried_as_often_as_the_first_time(mode) {
+#[test]
+fn a_chip_that_has_worked_since_is_tried_as_often_as_the_first_time() {
+    on_both(|mode| {
         let mut rig = Plan::new(PAIR).started(mode);
         for _ in 0..2 {
             rig.show(&rig.flat(300)).unwrap();
@@ -49,25 +53,39 @@ both! {
             rig.chips[1].set_contact(Contact::Sound);
             rig.run(40);
         }
-    }
+    });
+}
 
-    fn a_chip_that_was_never_set_up_is_given_no_light_until_it_is(mode) {
+#[test]
+fn a_chip_that_was_never_set_up_is_given_no_light_until_it_is() {
+    on_both(|mode| {
         for parts in FAMILIES {
             // On a source of its own, the budget does not hold it back.
-            let mut rig = Plan::new(parts).each_pixel(|_, pixel| pixel.with_source(pixel.address().get())).build(mode);
+            let mut rig = Plan::new(parts)
+                .each_pixel(|_, pixel| pixel.with_source(pixel.address().get()))
+                .build(mode);
             rig.chips[1].set_powered(false);
             rig.set(&rig.flat(300)).unwrap();
             let error = rig.start().unwrap_err();
-            assert!(error.starts_with("chip 1, register 0xFF: no reply"), "{error}");
-            assert_eq!([0, 20].map(|pixel| rig.widths()[pixel]), [width(300), Width::DARK]);
+            assert!(
+                error.starts_with("chip 1, register 0xFF: no reply"),
+                "{error}"
+            );
+            assert_eq!(
+                [0, 20].map(|pixel| rig.widths()[pixel]),
+                [width(300), Width::DARK]
+            );
             rig.chips[1].set_powered(true);
             rig.run(80);
             rig.assert_shown();
             assert_eq!(rig.programmed(), rig.flat(300));
         }
-    }
+    });
+}
 
-    fn the_others_stay_lit_while_a_lost_leader_still_sends_its_clock(mode) {
+#[test]
+fn the_others_stay_lit_while_a_lost_leader_still_sends_its_clock() {
+    on_both(|mode| {
         for parts in FAMILIES {
             let mut rig = Plan::new(parts).started(mode);
             rig.show(&rig.flat(300)).unwrap();
@@ -76,9 +94,12 @@ both! {
             assert_eq!(rig.events(), [Event::Lost(rig.plan.chip(0))]);
             assert_eq!(rig.programmed(), rig.flat(300));
         }
-    }
+    });
+}
 
-    fn the_call_that_loses_the_leader_darkens_the_chips_that_have_lost_its_clock(mode) {
+#[test]
+fn the_call_that_loses_the_leader_darkens_the_chips_that_have_lost_its_clock() {
+    on_both(|mode| {
         let mut rig = Plan::new(PAIR).started(mode);
         rig.show(&rig.flat(300)).unwrap();
         // LVDS_TX is cleared.
@@ -87,19 +108,34 @@ both! {
         rig.chips[0].set_contact(Contact::Cut);
         rig.show(&rig.flat(200)).unwrap_err();
         assert_eq!(rig.programmed()[16..], [Width::DARK; 16]);
-    }
+    });
+}
 
-    fn either_pwr_or_acken_shows_a_reset(mode) {
-        for (parts, register, bit) in [(SECOND, 0x80, 0x01), (SECOND, 0x80, 0x20), (THIRD, 0x85, 0x01), (THIRD, 0x80, 0x20)] {
+#[test]
+fn either_pwr_or_acken_shows_a_reset() {
+    on_both(|mode| {
+        for (parts, register, bit) in [
+            (SECOND, 0x80, 0x01),
+            (SECOND, 0x80, 0x20),
+            (THIRD, 0x85, 0x01),
+            (THIRD, 0x80, 0x20),
+        ] {
             let mut rig = Plan::new(parts).started(mode);
             rig.events();
             rig.chips[2].poke(register, rig.chips[2].peek(register) & !bit);
             rig.supervise(10_000).unwrap();
-            assert_eq!(rig.events(), [Event::Reset(rig.plan.chip(2))], "{register:#X}, {bit:#X}");
+            assert_eq!(
+                rig.events(),
+                [Event::Reset(rig.plan.chip(2))],
+                "{register:#X}, {bit:#X}"
+            );
         }
-    }
+    });
+}
 
-    fn events_that_are_asked_for_late_are_all_there_and_end_in_the_present(mode) {
+#[test]
+fn events_that_are_asked_for_late_are_all_there_and_end_in_the_present() {
+    on_both(|mode| {
         let mut rig = Plan::new(SECOND).started(mode);
         rig.chips[1].power_cycle();
         for contact in [Contact::Sound, Contact::Cut, Contact::Sound, Contact::Cut] {
@@ -108,38 +144,62 @@ both! {
         }
         let chip = rig.plan.chip(1);
         assert_eq!(rig.events(), [Event::Lost(chip), Event::Reset(chip)]);
-    }
+    });
+}
 
-    fn a_write_that_never_reads_back_is_given_up_after_the_retries(mode) {
+#[test]
+fn a_write_that_never_reads_back_is_given_up_after_the_retries() {
+    on_both(|mode| {
         for (spoilt, lost) in [(2, false), (3, true)] {
             let mut rig = Plan::new(&FIRST[..1]).started(mode);
             // The check for a reset comes first, and then writes and read-backs in turn.
             for write in 0..spoilt {
-                rig.board.inject_after(1 + 2 * write, Fault::Flip { leg: Leg::Command, skip: 4, mask: 1 });
+                rig.board.inject_after(
+                    1 + 2 * write,
+                    Fault::Flip {
+                        leg: Leg::Command,
+                        skip: 4,
+                        mask: 1,
+                    },
+                );
             }
             rig.show(&rig.flat(200)).unwrap();
             assert_eq!(rig.events().contains(&Event::Lost(rig.plan.chip(0))), lost);
             assert_eq!(rig.programmed(), rig.flat(200));
         }
-    }
+    });
+}
 
-    fn a_chip_that_resets_whenever_it_is_restored_ends_the_call(mode) {
+#[test]
+fn a_chip_that_resets_whenever_it_is_restored_ends_the_call() {
+    on_both(|mode| {
         let mut rig = Plan::new(&[Part::Tps92661]).started(mode);
         rig.board.inject_after(0, Fault::BrownOut(0));
         let (frames, _) = rig.traffic(|rig| assert!(rig.show(&rig.flat(100)).is_ok()));
         // From the check that finds a reset to the one before the chip is lit again.
-        let cycle = frames.iter().rposition(|frame| frame[..2] == [0xC8, 0xC0]).unwrap() as u64;
+        let cycle = frames
+            .iter()
+            .rposition(|frame| frame[..2] == [0xC8, 0xC0])
+            .unwrap() as u64;
         (0..100).for_each(|turn| rig.board.inject_after(turn * cycle, Fault::BrownOut(0)));
         let (_, took) = rig.traffic(|rig| {
-            assert_eq!(rig.show(&rig.flat(200)).unwrap_err(), "the chips keep resetting; check their supply");
+            assert_eq!(
+                rig.show(&rig.flat(200)).unwrap_err(),
+                "the chips keep resetting; check their supply"
+            );
         });
         assert!(took < 500_000, "{took}");
-    }
+    });
+}
 
-    fn feeding_the_watchdog_through_a_long_wait_is_not_taken_for_unsteadiness(mode) {
-        let config = Config::new().with_margin(Micros::new(200_000)).with_watchdog(WatchdogTap::of::<1>());
+#[test]
+fn feeding_the_watchdog_through_a_long_wait_is_not_taken_for_unsteadiness() {
+    on_both(|mode| {
+        let config = Config::new()
+            .with_margin(Micros::new(200_000))
+            .with_watchdog(WatchdogTap::of::<1>());
         let mut rig = Plan::new(PAIR).config(config).build(mode);
         let (frames, _) = rig.traffic(|rig| rig.start().unwrap());
         assert!(frames.iter().filter(|frame| frame[1] == 0xBF).count() > 200);
-    }
+    });
 }

@@ -31,6 +31,18 @@ pub enum Mode {
     Async,
 }
 
+/// Runs `test` on a blocking lamp and on an async one. A failure's output names the one at fault.
+pub fn on_both(test: impl Fn(Mode)) {
+    for mode in [
+        Mode::Blocking,
+        #[cfg(feature = "async")]
+        Mode::Async,
+    ] {
+        println!("on the {mode:?} lamp");
+        test(mode);
+    }
+}
+
 pub enum AnyLamp {
     Blocking(Box<Lamp<'static, Bus<Watched<SimPort>>, 96, 8>>),
     #[cfg(feature = "async")]

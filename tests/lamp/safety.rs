@@ -11,7 +11,7 @@ use ti_lmm::tps9266x::registers::BankWidths;
 use ti_lmm::units::{Address, Micros, Phase, Width};
 
 use crate::beams::{BUDGET, Leds, Motion, Table};
-use crate::rig::{FAMILIES, FIRST, MIXED, Mode, Plan, Rig, SECOND, THIRD};
+use crate::rig::{FAMILIES, FIRST, MIXED, Mode, Plan, Rig, SECOND, THIRD, on_both};
 use crate::worst_case::Watched;
 
 /// A rig with mixed LEDs, and patterns of every kind for it.
@@ -100,25 +100,35 @@ fn no_count_is_over_budget_on_the_tps92661() {
     abuse(&mut rig, &patterns, 10_000, 2);
 }
 
-both! {
-    fn no_count_is_over_budget_on_the_second_generation(mode) {
+#[test]
+fn no_count_is_over_budget_on_the_second_generation() {
+    on_both(|mode| {
         for (seed, latching) in (0..).zip(Latching::ALL) {
             for parts in [SECOND, MIXED] {
-                let (mut rig, patterns) = rig(parts, Config::new().with_latching(latching), mode, seed);
+                let (mut rig, patterns) =
+                    rig(parts, Config::new().with_latching(latching), mode, seed);
                 abuse(&mut rig, &patterns, 200, seed);
             }
         }
-    }
+    });
+}
 
-    fn no_count_is_over_budget_when_writes_fail(mode) {
+#[test]
+fn no_count_is_over_budget_when_writes_fail() {
+    on_both(|mode| {
         for (seed, parts) in (0..8).zip(FAMILIES.into_iter().cycle()) {
-            let line = Config::new().with_echo(seed >= 4).with_latching(Latching::PulseEdge);
+            let line = Config::new()
+                .with_echo(seed >= 4)
+                .with_latching(Latching::PulseEdge);
             let (mut rig, patterns) = rig(parts, line, mode, seed);
-            rig.board.set_fault_rate(150_000, &[FaultKind::Flip, FaultKind::Lose, FaultKind::LostReply]);
+            rig.board.set_fault_rate(
+                150_000,
+                &[FaultKind::Flip, FaultKind::Lose, FaultKind::LostReply],
+            );
             abuse(&mut rig, &patterns, 300, seed);
             assert!(rig.board.injected(FaultKind::LostReply) > 10);
         }
-    }
+    });
 }
 
 /// Both watchers must be able to fail.

@@ -7,10 +7,11 @@ use ti_lmm::sim::{self, BreakEcho, Latching};
 use ti_lmm::tps92662::registers::Addressing;
 use ti_lmm::units::{Baud, Hertz, Micros, Millivolts, Phase};
 
-use crate::rig::{FAMILIES, FIRST, MIXED, PAIR, Plan, SECOND, THIRD};
+use crate::rig::{FAMILIES, FIRST, MIXED, PAIR, Plan, SECOND, THIRD, on_both};
 
-both! {
-    fn every_family_starts_dark_on_every_kind_of_line(mode) {
+#[test]
+fn every_family_starts_dark_on_every_kind_of_line() {
+    on_both(|mode| {
         let plain = sim::Config::new();
         let lines = [
             plain,
@@ -18,7 +19,10 @@ both! {
             plain.with_break_echo(BreakEcho::Both),
             plain.with_latency(Micros::new(16_000)),
         ];
-        for (parts, line) in FAMILIES.into_iter().flat_map(|parts| lines.map(|line| (parts, line))) {
+        for (parts, line) in FAMILIES
+            .into_iter()
+            .flat_map(|parts| lines.map(|line| (parts, line)))
+        {
             let mut rig = Plan::new(parts).line(line).started(mode);
             assert_eq!(rig.peak(), Millivolts::ZERO);
             rig.show(&rig.flat(300)).unwrap();
@@ -26,9 +30,12 @@ both! {
             assert_eq!(rig.programmed(), rig.flat(300));
             assert_eq!(rig.news(), [""; 0]);
         }
-    }
+    });
+}
 
-    fn poll_alone_starts_a_lamp_and_never_sleeps_through_a_wait(mode) {
+#[test]
+fn poll_alone_starts_a_lamp_and_never_sleeps_through_a_wait() {
+    on_both(|mode| {
         let mut rig = Plan::new(THIRD).build(mode);
         rig.set(&rig.flat(300)).unwrap();
         assert!(!rig.is_running());
@@ -41,59 +48,102 @@ both! {
         assert_eq!(waits, [4346, 5000, 4346, 4346, 4346]);
         assert_eq!(rig.programmed(), rig.flat(300));
         rig.assert_shown();
-    }
+    });
+}
 
-    fn row_14_fs_pin_is_set_last_and_the_unknown_bits_are_kept(mode) {
+#[test]
+fn fs_pin_is_set_last_and_the_unknown_bits_are_kept() {
+    on_both(|mode| {
         let mut rig = Plan::new(&PAIR[..1]).build(mode);
         for (register, value) in [(0x00, 0x55), (0x01, 0xF8), (0x80, 0x4F)] {
             rig.chips[0].poke(register, value);
         }
         let (frames, _) = rig.traffic(|rig| rig.start().unwrap());
-        let mut settings = frames.iter().filter(|frame| frame.len() > 5 && frame[2] != 0x51);
+        let mut settings = frames
+            .iter()
+            .filter(|frame| frame.len() > 5 && frame[2] != 0x51);
         assert_eq!(settings.next_back().unwrap()[..4], [0x87, 0x20, 0x00, 0x75]);
-        assert_eq!([0x01, 0x80].map(|register| rig.chips[0].peek(register)), [0x7F, 0xF7]);
+        assert_eq!(
+            [0x01, 0x80].map(|register| rig.chips[0].peek(register)),
+            [0x7F, 0xF7]
+        );
         assert!(!rig.chips[0].in_fail_safe());
-    }
+    });
+}
 
-    fn row_15_tps92667s_are_started_once_they_have_a_clock(mode) {
+#[test]
+fn tps92667s_are_started_once_they_have_a_clock() {
+    on_both(|mode| {
         let mut rig = Plan::new(&[Part::Tps92664, Part::Tps92667, Part::Tps92667]).build(mode);
         assert_eq!(rig.chips[2].period(), None);
         rig.start().unwrap();
         rig.show(&rig.flat(300)).unwrap();
         rig.assert_shown();
-    }
+    });
+}
 
-    fn row_18_one_chip_leads_and_all_have_one_divider(mode) {
+#[test]
+fn one_chip_leads_and_all_have_one_divider() {
+    on_both(|mode| {
         let mut rig = Plan::new(&[Part::Tps92664; 3]).build(mode);
         // An earlier firmware had another leader, and a divider of its own.
         rig.chips[2].poke(0x01, 0x07);
         rig.chips[1].poke(0x82, 0x0C);
         rig.start().unwrap();
-        let all = |register| rig.chips.iter().map(|chip| chip.peek(register)).collect::<Vec<_>>();
-        assert_eq!((all(0x01), all(0x82)), (vec![0x17, 0x10, 0x00], vec![0x1C; 3]));
+        let all = |register| {
+            rig.chips
+                .iter()
+                .map(|chip| chip.peek(register))
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(
+            (all(0x01), all(0x82)),
+            (vec![0x17, 0x10, 0x00], vec![0x1C; 3])
+        );
         assert!(!rig.board.had_sync_conflict() && !rig.board.had_clock_conflict());
 
         rig.chips[1].poke(0x82, 0x0C);
         rig.run(40);
         assert_eq!(rig.chips[1].peek(0x82), 0x1C);
         rig.assert_shown();
-    }
+    });
+}
 
-    fn row_25_the_frequency_is_asked_for_in_hertz(mode) {
-        let cases = [(FIRST, 0xC0, 0x11, "651.042 Hz"), (SECOND, 0x82, 0x07, "710.227 Hz"), (THIRD, 0x82, 0x07, "710.227 Hz")];
+#[test]
+fn the_frequency_is_asked_for_in_hertz() {
+    on_both(|mode| {
+        let cases = [
+            (FIRST, 0xC0, 0x11, "651.042 Hz"),
+            (SECOND, 0x82, 0x07, "710.227 Hz"),
+            (THIRD, 0x82, 0x07, "710.227 Hz"),
+        ];
         for (parts, register, code, frequency) in cases {
             let config = Config::new().with_pwm_frequency(Hertz::new(700));
             let parts = &parts[..2];
-            let rig = Plan::new(parts).line(sim::Config::new().with_baud(Baud::K500)).config(config).started(mode);
-            assert_eq!((rig.chips[1].peek(register), &*rig.pwm_frequency()), (code, frequency));
+            let rig = Plan::new(parts)
+                .line(sim::Config::new().with_baud(Baud::K500))
+                .config(config)
+                .started(mode);
+            assert_eq!(
+                (rig.chips[1].peek(register), &*rig.pwm_frequency()),
+                (code, frequency)
+            );
         }
-    }
+    });
+}
 
-    fn lit_chips_are_darkened_before_their_pulses_move(mode) {
-        for (parts, latching) in FAMILIES.into_iter().flat_map(|parts| Latching::ALL.map(|l| (parts, l))) {
+#[test]
+fn lit_chips_are_darkened_before_their_pulses_move() {
+    on_both(|mode| {
+        for (parts, latching) in FAMILIES
+            .into_iter()
+            .flat_map(|parts| Latching::ALL.map(|l| (parts, l)))
+        {
             // The earlier firmware ran eight times slower, at other phases.
             let slow = Config::new().with_pwm_frequency(Hertz::new(61));
-            let reversed = |index, pixel: ti_lmm::lamp::Pixel| pixel.with_phase(Phase::wrapping(1000 - 21 * index as u16));
+            let reversed = |index, pixel: ti_lmm::lamp::Pixel| {
+                pixel.with_phase(Phase::wrapping(1000 - 21 * index as u16))
+            };
             let plan = Plan::new(parts).line(sim::Config::new().with_latching(latching));
             let mut rig = plan.clone().config(slow).each_pixel(reversed).started(mode);
             rig.show(&rig.flat(1023)).unwrap();
@@ -105,10 +155,15 @@ both! {
             rig.show(&rig.flat(1023)).unwrap();
             rig.assert_shown();
         }
-    }
+    });
+}
 
-    fn pson_is_changed_only_in_the_dark(mode) {
-        let mut rig = Plan::new(PAIR).line(sim::Config::new().with_latching(Latching::AtOnce)).started(mode);
+#[test]
+fn pson_is_changed_only_in_the_dark() {
+    on_both(|mode| {
+        let mut rig = Plan::new(PAIR)
+            .line(sim::Config::new().with_latching(Latching::AtOnce))
+            .started(mode);
         rig.chips.iter().for_each(|chip| chip.poke(0x80, 0x80));
         // With PSON clear these end at their phases; a chip that had it set would pile on the other.
         for chip in &rig.chips {
@@ -119,11 +174,16 @@ both! {
         rig.reboot();
         rig.start().unwrap();
         rig.assert_shown();
-    }
+    });
+}
 
-    fn without_a_sync_wire_a_broadcast_lines_the_chips_up(mode) {
+#[test]
+fn without_a_sync_wire_a_broadcast_lines_the_chips_up() {
+    on_both(|mode| {
         for parts in FAMILIES {
-            let mut rig = Plan::new(parts).config(Config::new().with_sync_wire(false)).started(mode);
+            let mut rig = Plan::new(parts)
+                .config(Config::new().with_sync_wire(false))
+                .started(mode);
             let (register, bits) = match rig.is_third(0) {
                 true => (0x01, 0x06),
                 false if parts == FIRST => (0xC1, 0x02),
@@ -136,10 +196,14 @@ both! {
             rig.run(80);
             rig.assert_shown();
         }
-    }
+    });
+}
 
-    fn second_generation_addresses_above_7_are_set_up_again_after_a_reset(mode) {
-        let mut plan = Plan::new(&[Part::Tps92662; 8]).config(Config::new().with_addressing(Addressing::UpTo16));
+#[test]
+fn second_generation_addresses_above_7_are_set_up_again_after_a_reset() {
+    on_both(|mode| {
+        let mut plan = Plan::new(&[Part::Tps92662; 8])
+            .config(Config::new().with_addressing(Addressing::UpTo16));
         plan.pixels.truncate(24);
         let mut rig = plan.started(mode);
         assert!(rig.chips.iter().all(|chip| chip.peek(0x83) == 1));
@@ -147,20 +211,33 @@ both! {
         rig.run(60);
         assert_eq!(rig.chips[7].peek(0x83), 1);
         rig.assert_shown();
-    }
+    });
+}
 
-    fn a_wrong_part_is_named_and_not_written_to(mode) {
+#[test]
+fn a_wrong_part_is_named_and_not_written_to() {
+    on_both(|mode| {
         let mut rig = Plan::new(&[Part::Tps92664, Part::Tps92662]).build(mode);
         rig.plan.parts[1] = Part::Tps92664;
         rig.reboot();
         let (frames, _) = rig.traffic(|rig| {
             let error = rig.start().unwrap_err();
-            assert!(error.starts_with("chip 1, register 0xFF: this is a TPS92662;"), "{error}");
+            assert!(
+                error.starts_with("chip 1, register 0xFF: this is a TPS92662;"),
+                "{error}"
+            );
         });
-        assert!(frames.iter().all(|frame| frame[1] != 0x61 || frame[0] == 0x4B));
-    }
+        assert!(
+            frames
+                .iter()
+                .all(|frame| frame[1] != 0x61 || frame[0] == 0x4B)
+        );
+    });
+}
 
-    fn row_08_a_line_that_sticks_during_start_wipes_no_unnamed_bit(mode) {
+#[test]
+fn a_line_that_sticks_during_start_wipes_no_unnamed_bit() {
+    on_both(|mode| {
         let plan = Plan::new(&PAIR[..1]);
         let (frames, _) = plan.clone().build(mode).traffic(|rig| rig.start().unwrap());
         for exchange in 0..frames.len() as u64 {
@@ -175,20 +252,28 @@ both! {
             let found = [rig.chips[0].peek(0x00), rig.chips[0].peek(0x01) & 0x78];
             assert_eq!(found, [0x35, 0x78], "exchange {exchange}");
         }
-    }
+    });
+}
 
-    fn a_lamp_without_a_watchdog_turns_off_the_one_that_it_finds(mode) {
+#[test]
+fn a_lamp_without_a_watchdog_turns_off_the_one_that_it_finds() {
+    on_both(|mode| {
         for parts in FAMILIES {
-            let mut rig = Plan::new(parts).config(Config::new().with_watchdog(WatchdogTap::RESET)).started(mode);
+            let mut rig = Plan::new(parts)
+                .config(Config::new().with_watchdog(WatchdogTap::RESET))
+                .started(mode);
             rig.plan.config = Config::new();
             rig.reboot();
             rig.show(&rig.flat(300)).unwrap();
             rig.run_for(600_000);
             assert!(!rig.chips.iter().any(sim::Chip::in_limp_home), "{parts:?}");
         }
-    }
+    });
+}
 
-    fn only_the_third_generation_waits_for_a_change_of_clock(mode) {
+#[test]
+fn only_the_third_generation_waits_for_a_change_of_clock() {
+    on_both(|mode| {
         for parts in [FIRST, SECOND] {
             let mut rig = Plan::new(parts).build(mode);
             while let Progress::Wait(time) = rig.poll().unwrap() {
@@ -196,17 +281,29 @@ both! {
                 rig.board.run_for(time);
             }
         }
-    }
+    });
+}
 
-    fn the_write_that_turns_acknowledges_on_needs_none_itself(mode) {
+#[test]
+fn the_write_that_turns_acknowledges_on_needs_none_itself() {
+    on_both(|mode| {
         let mut rig = Plan::new(&PAIR[..1]).build(mode);
         let (frames, _) = rig.traffic(|rig| rig.start().unwrap());
-        assert_eq!(frames.iter().filter(|frame| frame[..4] == [0x87, 0x20, 0x80, 0xA0]).count(), 1);
-    }
+        assert_eq!(
+            frames
+                .iter()
+                .filter(|frame| frame[..4] == [0x87, 0x20, 0x80, 0xA0])
+                .count(),
+            1
+        );
+    });
+}
 
-    fn the_default_addressing_is_not_broadcast(mode) {
+#[test]
+fn the_default_addressing_is_not_broadcast() {
+    on_both(|mode| {
         let mut rig = Plan::new(MIXED).build(mode);
         let (frames, _) = rig.traffic(|rig| rig.start().unwrap());
         assert!(frames.iter().all(|frame| frame[2] != 0x83));
-    }
+    });
 }

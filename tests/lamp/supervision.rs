@@ -8,10 +8,11 @@ use ti_lmm::register::WatchdogTap;
 use ti_lmm::sim::{self, Board, Condition, SimPort};
 use ti_lmm::units::{Hertz, Micros};
 
-use crate::rig::{FAMILIES, FIRST, PAIR, Plan, THIRD, width};
+use crate::rig::{FAMILIES, FIRST, PAIR, Plan, THIRD, on_both, width};
 
-both! {
-    fn led_faults_are_reported_by_pixel_once_and_so_is_their_end(mode) {
+#[test]
+fn led_faults_are_reported_by_pixel_once_and_so_is_their_end() {
+    on_both(|mode| {
         for parts in FAMILIES {
             let mut plan = Plan::new(parts);
             plan.pixels.reverse();
@@ -22,8 +23,18 @@ both! {
             rig.run(30);
             let mut news = rig.news();
             news.sort();
-            let faults = if rig.is_third(2) { ["open", "shorted"] } else { ["open or shorted"; 2] };
-            assert_eq!(news, [format!("pixel 2 is {}", faults[0]), format!("pixel 3 is {}", faults[1])]);
+            let faults = if rig.is_third(2) {
+                ["open", "shorted"]
+            } else {
+                ["open or shorted"; 2]
+            };
+            assert_eq!(
+                news,
+                [
+                    format!("pixel 2 is {}", faults[0]),
+                    format!("pixel 3 is {}", faults[1])
+                ]
+            );
 
             // Neither a dark pixel nor one that is never sampled is taken to be mended.
             for counts in [200, 0, 1023] {
@@ -38,9 +49,12 @@ both! {
             rig.run(30);
             assert_eq!(rig.news(), [format!("pixel 2 is no longer {}", faults[0])]);
         }
-    }
+    });
+}
 
-    fn a_fault_is_confirmed_however_fast_the_calls_come_and_however_late_it_is_asked_for(mode) {
+#[test]
+fn a_fault_is_confirmed_however_fast_the_calls_come_and_however_late_it_is_asked_for() {
+    on_both(|mode| {
         let mut rig = Plan::new(&FIRST[..1]).started(mode);
         rig.show(&rig.flat(200)).unwrap();
         for condition in [Condition::Open, Condition::Working] {
@@ -51,9 +65,12 @@ both! {
         assert_eq!(rig.events(), [Event::LedFailed { pixel, fault }]);
         rig.run(10);
         assert_eq!(rig.events(), [Event::LedRecovered { pixel, fault }]);
-    }
+    });
+}
 
-    fn row_28_unused_channels_short_pulses_and_single_readings_are_no_faults(mode) {
+#[test]
+fn unused_channels_short_pulses_and_single_readings_are_no_faults() {
+    on_both(|mode| {
         for parts in FAMILIES {
             let mut plan = Plan::new(parts);
             plan.pixels.remove(0);
@@ -65,7 +82,11 @@ both! {
             };
             rig.show(&rig.flat(2)).unwrap();
             rig.run_for(5000);
-            assert_eq!(rig.chips[0].peek(flags), 0xFE, "the chip flags pulses of 4 µs");
+            assert_eq!(
+                rig.chips[0].peek(flags),
+                0xFE,
+                "the chip flags pulses of 4 µs"
+            );
             rig.run(30);
             rig.show(&rig.flat(200)).unwrap();
             rig.run(30);
@@ -77,9 +98,12 @@ both! {
             }
             assert_eq!(rig.news(), [""; 0]);
         }
-    }
+    });
+}
 
-    fn row_28_a_short_pulse_between_two_readings_is_no_fault_either(mode) {
+#[test]
+fn a_short_pulse_between_two_readings_is_no_fault_either() {
+    on_both(|mode| {
         let mut rig = Plan::new(PAIR).started(mode);
         for _ in 0..10 {
             for counts in [2, 200] {
@@ -89,11 +113,16 @@ both! {
             rig.supervise(10_000).unwrap();
         }
         assert_eq!(rig.news(), [""; 0]);
-    }
+    });
+}
 
-    fn a_pulse_must_last_11_counts_and_7_microseconds_to_be_believed(mode) {
+#[test]
+fn a_pulse_must_last_11_counts_and_7_microseconds_to_be_believed() {
+    on_both(|mode| {
         for (hertz, shortest) in [(488, 11), (7812, 56)] {
-            let mut rig = Plan::new(&PAIR[..1]).config(Config::new().with_pwm_frequency(Hertz::new(hertz))).started(mode);
+            let mut rig = Plan::new(&PAIR[..1])
+                .config(Config::new().with_pwm_frequency(Hertz::new(hertz)))
+                .started(mode);
             rig.leds[15].set_condition(Condition::Shorted);
             rig.show(&rig.flat(shortest - 1)).unwrap();
             rig.run(20);
@@ -102,9 +131,12 @@ both! {
             rig.run(20);
             assert_eq!(rig.news(), ["pixel 15 is shorted"]);
         }
-    }
+    });
+}
 
-    fn a_resistive_switch_is_reported(mode) {
+#[test]
+fn a_resistive_switch_is_reported() {
+    on_both(|mode| {
         let mut rig = Plan::new(PAIR).started(mode);
         rig.show(&rig.flat(200)).unwrap();
         for _ in 0..10 {
@@ -112,9 +144,12 @@ both! {
             rig.run(1);
         }
         assert_eq!(rig.news(), ["pixel 31 is on a resistive switch"]);
-    }
+    });
+}
 
-    fn row_21_flags_are_reported_and_cleared_and_pwr_is_kept(mode) {
+#[test]
+fn flags_are_reported_and_cleared_and_pwr_is_kept() {
+    on_both(|mode| {
         let mut rig = Plan::new(THIRD).started(mode);
         let flags = [
             (0x02, Warning::Mtp),
@@ -139,19 +174,34 @@ both! {
         rig.chips[1].poke(0x85, 0x09);
         rig.supervise(10_000).ok();
         let news = rig.news();
-        assert_eq!(news[..2], ["chip 0 (TPS92664): its supply has been too high", "chip 1 (TPS92667): its factory trim is damaged"]);
-    }
+        assert_eq!(
+            news[..2],
+            [
+                "chip 0 (TPS92664): its supply has been too high",
+                "chip 1 (TPS92667): its factory trim is damaged"
+            ]
+        );
+    });
+}
 
-    fn row_22_the_driver_check_is_not_taken_for_open_leds(mode) {
+#[test]
+fn the_driver_check_is_not_taken_for_open_leds() {
+    on_both(|mode| {
         let mut rig = Plan::new(PAIR).started(mode);
         rig.show(&rig.flat(500)).unwrap();
         rig.chips[1].poke(0x01, 0x90);
         rig.run(30);
-        assert_eq!(rig.news(), ["chip 1 (TPS92664): DRV_CHK is set, so its switches are not driven"]);
+        assert_eq!(
+            rig.news(),
+            ["chip 1 (TPS92664): DRV_CHK is set, so its switches are not driven"]
+        );
         assert!(rig.is_running());
-    }
+    });
+}
 
-    fn a_width_that_was_changed_behind_the_lamps_back_is_mended(mode) {
+#[test]
+fn a_width_that_was_changed_behind_the_lamps_back_is_mended() {
+    on_both(|mode| {
         for (parts, register) in FAMILIES.into_iter().zip([0x2D, 0x1E, 0x63, 0x51]) {
             let mut rig = Plan::new(parts).started(mode);
             rig.show(&rig.flat(100)).unwrap();
@@ -160,26 +210,37 @@ both! {
             rig.run(10);
             assert_eq!(rig.programmed(), rig.flat(100));
         }
-    }
+    });
+}
 
-    fn each_call_keeps_to_its_budget_and_every_chip_gets_its_turn(mode) {
+#[test]
+fn each_call_keeps_to_its_budget_and_every_chip_gets_its_turn() {
+    on_both(|mode| {
         let config = Config::new().with_watchdog(WatchdogTap::RESET);
         for parts in FAMILIES.into_iter().chain([&[Part::Tps92664; 6][..]]) {
             let mut rig = Plan::new(parts).config(config).started(mode);
             rig.show(&rig.flat(100)).unwrap();
-            rig.leds.iter().for_each(|led| led.set_condition(Condition::Open));
+            rig.leds
+                .iter()
+                .for_each(|led| led.set_condition(Condition::Open));
             for budget in [450, 1000] {
                 let mut longest = 0;
                 for _ in 0..100 {
                     longest = longest.max(rig.traffic(|rig| rig.supervise(budget).unwrap()).1);
                 }
-                assert!((budget / 2..=budget).contains(&longest), "{longest} of {budget} on {parts:?}");
+                assert!(
+                    (budget / 2..=budget).contains(&longest),
+                    "{longest} of {budget} on {parts:?}"
+                );
             }
             assert_eq!(rig.news().len(), rig.leds.len());
         }
-    }
+    });
+}
 
-    fn a_fault_is_found_while_the_pattern_keeps_changing(mode) {
+#[test]
+fn a_fault_is_found_while_the_pattern_keeps_changing() {
+    on_both(|mode| {
         let mut rig = Plan::new(PAIR).started(mode);
         rig.leds[5].set_condition(Condition::Shorted);
         for counts in [11, 200].repeat(10) {
@@ -187,9 +248,12 @@ both! {
             rig.run(1);
         }
         assert_eq!(rig.news(), ["pixel 5 is shorted"]);
-    }
+    });
+}
 
-    fn row_28_short_pulses_in_the_middle_of_a_round_are_no_fault(mode) {
+#[test]
+fn short_pulses_in_the_middle_of_a_round_are_no_fault() {
+    on_both(|mode| {
         let mut rig = Plan::new(PAIR).started(mode);
         for counts in [2, 200].repeat(60) {
             rig.show(&rig.flat(counts)).unwrap();
@@ -199,9 +263,12 @@ both! {
             }
         }
         assert_eq!(rig.news(), [""; 0]);
-    }
+    });
+}
 
-    fn a_flag_on_a_fully_lit_pixel_is_believed(mode) {
+#[test]
+fn a_flag_on_a_fully_lit_pixel_is_believed() {
+    on_both(|mode| {
         let mut rig = Plan::new(&PAIR[..1]).started(mode);
         rig.show(&rig.flat(1023)).unwrap();
         for _ in 0..30 {
@@ -209,19 +276,25 @@ both! {
             rig.run(1);
         }
         assert_eq!(rig.news(), ["pixel 3 is open"]);
-    }
+    });
+}
 
-    fn a_warning_is_told_once_each_time_that_it_begins(mode) {
+#[test]
+fn a_warning_is_told_once_each_time_that_it_begins() {
+    on_both(|mode| {
         let mut rig = Plan::new(PAIR).started(mode);
         for _ in 0..2 {
             rig.chips[0].poke(0x84, 0x04);
             rig.run(20);
-            assert_eq!(rig.news(), ["chip 0 (TPS92664): its supply has been too high"]);
+            assert_eq!(
+                rig.news(),
+                ["chip 0 (TPS92664): its supply has been too high"]
+            );
             rig.chips[0].poke(0x84, 0x00);
             rig.run(20);
             assert_eq!(rig.news(), [""; 0]);
         }
-    }
+    });
 }
 
 /// The port of a board whose chip raises its thermal warning again as soon as it is cleared.

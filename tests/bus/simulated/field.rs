@@ -5,7 +5,7 @@ use super::*;
 const NO_REPLY: &str = "chip 0, register 0xFF: no reply; check the address";
 
 #[test]
-fn row_01_no_chip_or_a_babbling_line_gives_a_bounded_error() {
+fn no_chip_or_a_babbling_line_gives_a_bounded_error() {
     for wiring in wirings() {
         let (board, _) = board_of(wiring, &[Tps92664]);
         let mut host = Host::start(&board);
@@ -28,7 +28,7 @@ fn row_01_no_chip_or_a_babbling_line_gives_a_bounded_error() {
 }
 
 #[test]
-fn row_02_a_scan_finds_the_chips_behind_empty_addresses() {
+fn a_scan_finds_the_chips_behind_empty_addresses() {
     for wiring in wirings() {
         let (board, _) = board_of(wiring, &[]);
         let chips = [3, 4, 15].map(|address| board.add(Tps92664, address).unwrap());
@@ -41,7 +41,7 @@ fn row_02_a_scan_finds_the_chips_behind_empty_addresses() {
 }
 
 #[test]
-fn row_03_a_reset_is_a_real_break_however_short_it_is_set() {
+fn a_reset_is_a_real_break_however_short_it_is_set() {
     for baud in [Baud::M1, Baud::MIN] {
         let (board, chips) = board_of(Config::new().with_baud(baud), &[Tps92662]);
         let shortest = board.bus_config().with_break(Micros::ZERO, Micros::ZERO);
@@ -54,7 +54,7 @@ fn row_03_a_reset_is_a_real_break_however_short_it_is_set() {
 }
 
 #[test]
-fn row_04_our_own_break_is_drained_however_it_comes_back() {
+fn our_own_break_is_drained_however_it_comes_back() {
     for wiring in wirings() {
         for break_echo in BreakEcho::ALL {
             let (board, _) = board_of(wiring.with_break_echo(break_echo), &[Tps92664]);
@@ -66,7 +66,7 @@ fn row_04_our_own_break_is_drained_however_it_comes_back() {
 }
 
 #[test]
-fn row_05_the_echo_is_compared_to_its_last_byte() {
+fn the_echo_is_compared_to_its_last_byte() {
     for skip in 0..37 {
         let (board, _) = board_of(Config::new().with_echo(true), &[Tps92664]);
         let mut host = Host::start(&board).retries(0);
@@ -78,7 +78,7 @@ fn row_05_the_echo_is_compared_to_its_last_byte() {
 }
 
 #[test]
-fn row_06_each_fault_of_echo_or_reply_has_its_own_error() {
+fn each_fault_of_echo_or_reply_has_its_own_error() {
     let lose = |leg| Some(Fault::Lose { leg, skip: 2 });
     for (wired, set, fault, cause) in [
         (false, true, None, "no echo; turn echo off"),
@@ -111,7 +111,7 @@ fn row_06_each_fault_of_echo_or_reply_has_its_own_error() {
 }
 
 #[test]
-fn row_07_a_late_reply_is_never_taken_for_the_next_however_late() {
+fn a_late_reply_is_never_taken_for_the_next_however_late() {
     for wiring in wirings() {
         for retries in [0, 2] {
             for late in (1000..8000).step_by(23) {
@@ -131,7 +131,7 @@ fn row_07_a_late_reply_is_never_taken_for_the_next_however_late() {
 }
 
 #[test]
-fn row_08_a_line_stuck_low_does_not_pass_for_a_healthy_chip() {
+fn a_line_stuck_low_does_not_pass_for_a_healthy_chip() {
     let (board, _) = board_of(Config::new(), &[Tps92664]);
     let mut host = Host::start(&board);
     board.set_jam(Some(Jam::StuckLow));
@@ -155,7 +155,7 @@ fn row_08_a_line_stuck_low_does_not_pass_for_a_healthy_chip() {
 }
 
 #[test]
-fn row_09_the_usb_preset_outlasts_an_adapters_latency() {
+fn the_usb_preset_outlasts_an_adapters_latency() {
     for wiring in wirings() {
         let (board, _) = board_of(wiring.with_latency(Micros::new(16_000)), &[Tps92664]);
         let mut host = Host::start(&board).retries(0);
@@ -173,7 +173,7 @@ fn row_09_the_usb_preset_outlasts_an_adapters_latency() {
 }
 
 #[test]
-fn row_10_an_early_flush_and_empty_transfers_are_not_progress() {
+fn an_early_flush_and_empty_transfers_are_not_progress() {
     for wiring in wirings() {
         let config = wiring.with_early_flush(true).with_empty_transfers(true);
         let (board, _) = board_of(config.with_fifos(8, 64), &[Tps92664]);
@@ -187,7 +187,7 @@ fn row_10_an_early_flush_and_empty_transfers_are_not_progress() {
 }
 
 #[test]
-fn row_12_data_that_look_like_an_ack_or_an_init_are_data() {
+fn data_that_look_like_an_ack_or_an_init_are_data() {
     for wiring in wirings() {
         let (board, _) = board_of(wiring, &[Tps92664; 2]);
         let mut host = Host::start(&board).retries(0);
@@ -205,7 +205,7 @@ fn row_12_data_that_look_like_an_ack_or_an_init_are_data() {
 }
 
 #[test]
-fn row_13_a_length_that_the_second_generation_lacks_is_followed_by_a_reset() {
+fn a_length_that_the_second_generation_lacks_is_followed_by_a_reset() {
     for wiring in wirings() {
         let (board, chips) = board_of(wiring, &[Tps92664, Tps92662]);
         let mut host = Host::start(&board).retries(0);

@@ -3,7 +3,7 @@
 use super::*;
 
 #[test]
-fn row_05_a_one_byte_receiver_keeps_up_with_the_echo() {
+fn a_one_byte_receiver_keeps_up_with_the_echo() {
     let config = Config::new().with_echo(true).with_fifos(1, 1);
     let (board, _) = board_of(config, &[Tps92664]);
     let (mut bus, mut read) = (board.bus(), [0; 32]);
@@ -26,7 +26,7 @@ fn a_sleep_that_is_too_long_for_the_receiver_is_reported_as_an_overrun() {
 
 #[cfg(feature = "async")]
 #[test]
-fn row_09_the_buffered_adapters_hand_over_a_frame_in_one_write() {
+fn the_buffered_adapters_hand_over_a_frame_in_one_write() {
     let (board, _) = board_of(Config::new().with_echo(true), &[Tps92664]);
     let mut blocking = Bus::new(board.io_port(), board.bus_config());
     blocking.write(ALL, 0x05, &[0; 32]).unwrap();
