@@ -1,6 +1,8 @@
 //! One pixel of a lamp.
 
+use super::family::limp_home_width;
 use super::{Address, Channel, Chip};
+use crate::Part;
 use crate::schedule::Led;
 use crate::units::{ForwardVoltage, Phase, Width};
 
@@ -107,9 +109,20 @@ impl Pixel {
         self.channel
     }
 
-    /// The pixel as a [`Planner`](crate::schedule::Planner) takes it.
+    /// The pixel as a [`Planner`](crate::schedule::Planner) takes it. Its limp-home width becomes
+    /// its [reserve](Led::with_reserve), so the planner gives the widths that the lamp will.
+    ///
+    /// The reserve is rounded as a TPS9266x rounds it. A pixel does not know its chip, so for a
+    /// TPS92661 or a TPS92662 use [`led_on`](Self::led_on).
     #[must_use]
     pub const fn led(self) -> Led {
-        self.led
+        self.led_on(Part::Tps92664)
+    }
+
+    /// As [`led`](Self::led), with the limp-home width rounded as `part` rounds it.
+    #[must_use]
+    pub const fn led_on(self, part: Part) -> Led {
+        let reserve = limp_home_width(part.generation(), self.limp_home);
+        self.led.with_reserve(reserve)
     }
 }

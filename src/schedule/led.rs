@@ -8,16 +8,18 @@ use crate::units::{ForwardVoltage, Width};
 pub struct Led {
     pub(super) vf: ForwardVoltage,
     pub(super) minimum: Width,
+    pub(super) reserve: Width,
     pub(super) source: u8,
 }
 
 impl Led {
-    /// A pixel on source 0, with no protected minimum.
+    /// A pixel on source 0, with no protected minimum and no reserve.
     #[must_use]
     pub const fn new(vf: ForwardVoltage) -> Self {
         Self {
             vf,
             minimum: Width::DARK,
+            reserve: Width::DARK,
             source: 0,
         }
     }
@@ -33,6 +35,15 @@ impl Led {
     #[must_use]
     pub const fn with_minimum(mut self, minimum: Width) -> Self {
         self.minimum = minimum;
+        self
+    }
+
+    /// Keeps room in the budget for the pixel to be `reserve` wide, whatever a pattern gives it.
+    ///
+    /// A lamp does this for a limp-home width, which a chip may fall back on at any moment.
+    #[must_use]
+    pub const fn with_reserve(mut self, reserve: Width) -> Self {
+        self.reserve = reserve;
         self
     }
 
@@ -52,5 +63,11 @@ impl Led {
     #[must_use]
     pub const fn minimum(self) -> Width {
         self.minimum
+    }
+
+    /// The width that the budget always keeps room for.
+    #[must_use]
+    pub const fn reserve(self) -> Width {
+        self.reserve
     }
 }

@@ -18,6 +18,10 @@ pub enum Limit {
     /// there is room for it.
     #[default]
     Scale,
+    /// As [`Scale`](Self::Scale), but each source gets a factor of its own, so that an overloaded
+    /// source dims no other. The beam keeps its shape only within each source, and
+    /// [`Outcome::scale`] is the least of the factors.
+    ScaleEachSource,
 }
 
 /// A factor from 0 to 1, in 1024ths, such as the one by which a pattern was dimmed. Prints
@@ -165,6 +169,12 @@ impl OverBudget {
     /// Says that dimming has been tried.
     pub(crate) const fn at_minimum(mut self) -> Self {
         self.at_minimum = true;
+        self
+    }
+
+    /// Counts `skipped` more sources before this one.
+    pub(crate) const fn after_sources(mut self, skipped: u8) -> Self {
+        self.source = self.source.saturating_add(skipped);
         self
     }
 

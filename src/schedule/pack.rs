@@ -1,9 +1,10 @@
 //! Phases made for one pattern.
 
 use super::limiter::{Dimming, GLIMMER, least_dimming};
-use super::plan::PerPixel;
+use super::plan::{PerPixel, per_pixel, set};
 use super::profile::{Block, COUNTS, Profile};
-use super::{Budget, Error, Limit, Outcome, OverBudget, Plan, Planner};
+use super::spread::Spread;
+use super::{Budget, Error, Led, Limit, Outcome, OverBudget, Plan, Planner};
 use crate::units::{Millivolts, Phase, Pulse, Width};
 
 /// How many of a source's pulses the best-fit pass takes out of the chain, in each of its tries.
@@ -17,8 +18,24 @@ impl<const N: usize> Planner<'_, N> {
     /// the budget, the last pulses are moved one by one to where they fit best. The time grows as
     /// n log n, and the search takes 4 KiB of stack beside its lists of pixels.
     ///
-    /// Another pattern gets other phases, and a phase cannot move safely under a lit pixel. For a
+    /// The phase of a dark or a fully lit pixel makes no difference to this pattern. Those pixels
+    /// are spread over the period, so that the phases stay useful if their widths change.
+    ///
+    /// Another pattern gets other phases, and a phase cannot jump safely under a lit pixel. For a
     /// beam that moves, see [`tune`](Self::tune).
+    ///
+    /// ```
+    /// # use ti_lmm::schedule::{Budget, Led, Limit, Planner};
+    /// # use ti_lmm::units::{ForwardVoltage, Phase, Width};
+    /// let leds = [Led::new(ForwardVoltage::of::<3200>()); 3];
+    /// let budgets = [Budget::of::<4_000>()];
+    /// let pattern = [Width::of::<500>(), Width::of::<300>(), Width::of::<200>()];
+    ///
+    /// let plan = Planner::new(&leds, &budgets)?.pack(&pattern, Limit::Refuse)?;
+    /// assert!(plan.phases().map(Phase::get).eq([0, 500, 800]));
+    /// assert_eq!(plan.outcome().to_string(), "fits, peak 3.2 V");
+    /// # Ok::<(), ti_lmm::schedule::Error>(())
+    /// ```
     ///
     /// # Errors
     /// If no way to fit the pattern is found and `limit` is [`Limit::Refuse`], if none is found
@@ -29,34 +46,50 @@ impl<const N: usize> Planner<'_, N> {
             planner: self,
             pattern,
             order: self.packing_order(pattern),
-            pulses: PerPixel::new(pattern.len()),
+            pulses: per_pixel(pattern.iter().map(|_| Pulse::default())),
             profile: Profile::EMPTY,
         };
-        let (dimming, _) = least_dimming(limit, |dimming| packer.pack(dimming))?;
-        let peak = packer.pack(dimming)?;
-        Ok(self.plan(packer.pulses, Outcome::new(dimming.scale, peak)))
+        let outcome = self.limit_groups(limit, |first, budgets| {
+            let (dimming, _) =
+                least_dimming(limit, |dimming| packer.pack(first, budgets, dimming))?;
+            let peak = packer.pack(first, budgets, dimming)?;
+            Ok(Outcome::new(dimming.scale, peak))
+        })?;
+        for (source, budget) in self.sources() {
+            self.spread_steady_pixels(source, budget, &mut packer.pulses);
+        }
+        Ok(self.plan(packer.pulses, outcome))
     }
 
     fn packing_order(&self, pattern: &[Width]) -> PerPixel<Turn, N> {
-        let mut order = PerPixel::new(pattern.len());
-        for (index, (led, width)) in self.leds().iter().zip(pattern).enumerate() {
-            order.set(
-                index,
-                Turn {
-                    source: led.source(),
-                    falling_vf: !led.vf().get(),
-                    falling_width: !width.get(),
-                    index: index as u16,
-                },
-            );
-        }
-        heapsort(order.as_mut_slice());
+        let pixels = self.leds().iter().zip(pattern).enumerate();
+        let mut order = per_pixel(pixels.map(|(index, (led, width))| Turn {
+            source: led.source(),
+            falling_vf: !led.vf().get(),
+            falling_width: !width.get(),
+            index: index as u16,
+        }));
+        heapsort(&mut order);
         order
+    }
+
+    /// Spreads the pixels that are budgeted as never lit or as always lit.
+    fn spread_steady_pixels(&self, source: u8, budget: Budget, pulses: &mut [Pulse]) {
+        let is_steady = |led: Led, pulse: Pulse| {
+            led.source() == source && Block::new(budget, led, pulse.width()).span % COUNTS == 0
+        };
+        let pixels = self.with(source, pulses);
+        let spread = Spread::new(pixels.filter(|&(led, pulse)| is_steady(led, pulse)).count());
+        let pixels = self.leds().iter().zip(pulses);
+        let steady = pixels.filter(|(led, pulse)| is_steady(**led, **pulse));
+        for (place, (_, pulse)) in steady.enumerate() {
+            *pulse = Pulse::new(spread.phase(place), pulse.width());
+        }
     }
 }
 
 /// Sorts a pixel into its place in the packing order.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Turn {
     source: u8,
     falling_vf: u16,
@@ -73,12 +106,17 @@ struct Packer<'a, const N: usize> {
 }
 
 impl<const N: usize> Packer<'_, N> {
-    /// Places every source's pulses, and gives the highest peak.
-    fn pack(&mut self, dimming: Dimming) -> Result<Millivolts, OverBudget> {
+    /// Places the pulses of the sources from `first` on, and gives the highest peak.
+    fn pack(
+        &mut self,
+        first: u8,
+        budgets: &[Budget],
+        dimming: Dimming,
+    ) -> Result<Millivolts, OverBudget> {
         let mut highest = Millivolts::ZERO;
-        for (source, budget) in self.planner.sources() {
+        for (source, &budget) in (first..=u8::MAX).zip(budgets) {
             let peak = self.pack_source(source, budget, dimming);
-            highest = highest.max(OverBudget::check(source, budget, peak)?);
+            highest = highest.max(OverBudget::check(source - first, budget, peak)?);
         }
         Ok(highest)
     }
@@ -103,16 +141,12 @@ impl<const N: usize> Packer<'_, N> {
                 let index = usize::from(turn.index);
                 let led = leds.get(index)?;
                 let width = dimming.apply(*pattern.get(index)?, led.minimum());
-                let block = Block {
-                    rise: budget.rise(led.vf()) as i32,
-                    span: budget.span(width) as usize,
-                };
-                Some((index, width, block))
+                Some((index, width, Block::new(budget, *led, width)))
             })
         };
         let lit = pixels(dimming).filter(|(_, _, block)| block.span > 0);
         for (index, ..) in pixels(dimming) {
-            pulses.set(index, Pulse::default());
+            set(pulses, index, Pulse::default());
         }
         let count = lit.clone().count();
         let area: u64 = lit
@@ -126,14 +160,14 @@ impl<const N: usize> Packer<'_, N> {
                 lit.clone().take(chained).map(|(index, width, block)| {
                     let phase = next;
                     next = Phase::wrapping(phase.get() + block.span as u16);
-                    pulses.set(index, Pulse::new(phase, width));
+                    set(pulses, index, Pulse::new(phase, width));
                     (phase, block)
                 }),
             );
             for (index, width, block) in lit.clone().skip(chained) {
                 let phase = profile.best_fit(block, ceiling)?;
                 profile.add(phase, block);
-                pulses.set(index, Pulse::new(phase, width));
+                set(pulses, index, Pulse::new(phase, width));
             }
             Some(profile.peak())
         };
@@ -145,14 +179,18 @@ impl<const N: usize> Packer<'_, N> {
             peak = tries.find(|&peak| peak <= ceiling).unwrap_or(peak);
         }
         if peak <= ceiling && dimming.floor == Width::DARK {
-            for ((index, width, block), (_, was, _)) in
+            for ((index, width, block), (_, was, reserved)) in
                 pixels(Dimming::to(dimming.scale)).zip(pixels(dimming))
             {
-                if width != was
-                    && let Some(phase) = profile.best_fit(block, ceiling)
-                {
+                if width == was {
+                    continue;
+                }
+                if reserved.span > 0 {
+                    let phase = pulses.get(index).map_or(Phase::MIN, |pulse| pulse.phase());
+                    set(pulses, index, Pulse::new(phase, GLIMMER));
+                } else if let Some(phase) = profile.best_fit(block, ceiling) {
                     profile.add(phase, block);
-                    pulses.set(index, Pulse::new(phase, GLIMMER));
+                    set(pulses, index, Pulse::new(phase, GLIMMER));
                 }
             }
             peak = profile.peak();

@@ -1,52 +1,28 @@
 //! What a planner returns.
 
-use core::{fmt, ops::Deref};
+use core::ops::Deref;
 
 use super::{Light, MAX_PIXELS, Outcome};
 use crate::units::{Phase, Pulse, Width};
 
 /// One value for each pixel, of at most `N`.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct PerPixel<T, const N: usize> {
-    values: [T; N],
-    len: usize,
-}
+pub(super) type PerPixel<T, const N: usize> = heapless::Vec<T, N>;
 
-impl<T: Copy + Default, const N: usize> PerPixel<T, N> {
-    pub(super) fn new(len: usize) -> Self {
-        Self {
-            values: [T::default(); N],
-            len,
+/// Collects the first `N` values. Unlike `collect`, it cannot panic.
+pub(super) fn per_pixel<T, const N: usize>(values: impl Iterator<Item = T>) -> PerPixel<T, N> {
+    let mut list = PerPixel::new();
+    for value in values {
+        if list.push(value).is_err() {
+            break;
         }
     }
+    list
 }
 
-impl<T, const N: usize> PerPixel<T, N> {
-    pub(super) fn as_slice(&self) -> &[T] {
-        self.values.get(..self.len).unwrap_or_default()
-    }
-
-    pub(super) fn as_mut_slice(&mut self) -> &mut [T] {
-        self.values.get_mut(..self.len).unwrap_or_default()
-    }
-
-    pub(super) fn set(&mut self, index: usize, value: T) {
-        if let Some(slot) = self.as_mut_slice().get_mut(index) {
-            *slot = value;
-        }
-    }
-}
-
-impl<T: fmt::Debug, const N: usize> fmt::Debug for PerPixel<T, N> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.as_slice().fmt(f)
-    }
-}
-
-#[cfg(feature = "defmt")]
-impl<T: defmt::Format, const N: usize> defmt::Format for PerPixel<T, N> {
-    fn format(&self, f: defmt::Formatter<'_>) {
-        self.as_slice().format(f);
+/// Replaces the value of one pixel, if there is such a pixel.
+pub(super) fn set<T>(values: &mut [T], pixel: usize, value: T) {
+    if let Some(slot) = values.get_mut(pixel) {
+        *slot = value;
     }
 }
 

@@ -2,11 +2,11 @@
 
 use super::fixed::even_phase;
 use super::limiter::{Demand, Demands};
-use super::plan::PerPixel;
+use super::plan::{PerPixel, per_pixel, set};
 use super::spread::Spread;
 use super::sweep::Sweep;
-use super::{Budget, Error, Led, Light, Limit, Outcome, Phases, Plan};
-use crate::units::{ForwardVoltage, PERIOD, Phase, Pulse, Width};
+use super::{Budget, Error, Led, Light, Limit, Outcome, OverBudget, Phases, Plan, Scale};
+use crate::units::{ForwardVoltage, Millivolts, PERIOD, Phase, Pulse, Width};
 
 /// The most pixels that a [`Planner`] takes.
 pub const MAX_PIXELS: usize = 512;
@@ -14,7 +14,7 @@ pub const MAX_PIXELS: usize = 512;
 /// Places and limits the patterns of a set of pixels, on one current source or several.
 ///
 /// A pattern is a slice with one [`Width`] for each pixel. Each source has its own phases and its
-/// own budget, but a pattern is scaled by one factor on all of them, so the beam keeps its shape.
+/// own budget. [`Limit`] chooses whether they are all scaled by one factor or each by its own.
 ///
 /// `N` sizes the results and the working space on the stack. [`new`](Planner::new) leaves room for
 /// [`MAX_PIXELS`]; on a microcontroller [`from_array`](Self::from_array) takes only what is needed.
@@ -112,11 +112,11 @@ impl<'a, const N: usize> Planner<'a, N> {
 
     /// `rule` takes the number of pixels on a source, and then each one's place among them.
     pub(super) fn place<F: Fn(usize) -> Phase>(&self, rule: impl Fn(usize) -> F) -> Phases<N> {
-        let mut phases = PerPixel::new(self.leds.len());
+        let mut phases = per_pixel(self.leds.iter().map(|_| Phase::MIN));
         for (source, _) in self.sources() {
             let phase = rule(self.on(source).count());
             for (place, (index, _)) in self.on(source).enumerate() {
-                phases.set(index, phase(place));
+                set(&mut phases, index, phase(place));
             }
         }
         Phases(phases)
@@ -124,7 +124,25 @@ impl<'a, const N: usize> Planner<'a, N> {
 
     /// Fits a pattern to phases that stay as they are, in linear time.
     ///
-    /// If it is scaled, then by the largest factor that fits.
+    /// If it is scaled, then by the largest factor that fits. A lamp with these phases gives the
+    /// same widths.
+    ///
+    /// ```
+    /// # use ti_lmm::schedule::{Budget, Led, Limit, Planner};
+    /// # use ti_lmm::units::{ForwardVoltage, Width};
+    /// // The first source can light one of its two LEDs at a time, and the second both.
+    /// let led = Led::new(ForwardVoltage::of::<3200>());
+    /// let leds = [led, led, led.with_source(1), led.with_source(1)];
+    /// let budgets = [Budget::of::<4_000>(), Budget::of::<8_000>()];
+    /// let planner = Planner::new(&leds, &budgets)?;
+    /// let (phases, pattern) = (planner.spread(), [Width::of::<800>(); 4]);
+    ///
+    /// let plan = planner.fit(&phases, &pattern, Limit::Scale)?;
+    /// assert!(plan.widths().map(Width::get).eq([512, 512, 512, 512]));
+    /// let plan = planner.fit(&phases, &pattern, Limit::ScaleEachSource)?;
+    /// assert!(plan.widths().map(Width::get).eq([512, 512, 800, 800]));
+    /// # Ok::<(), ti_lmm::schedule::Error>(())
+    /// ```
     ///
     /// # Errors
     /// If the pattern does not fit and `limit` is [`Limit::Refuse`], if even the protected
@@ -132,17 +150,69 @@ impl<'a, const N: usize> Planner<'a, N> {
     pub fn fit(&self, phases: &[Phase], pattern: &[Width], limit: Limit) -> Result<Plan<N>, Error> {
         self.check_length(phases)?;
         self.check_length(pattern)?;
-        let mut pulses = PerPixel::new(self.leds.len());
-        for (index, (&phase, &width)) in phases.iter().zip(pattern).enumerate() {
-            pulses.set(index, Pulse::new(phase, width));
-        }
-        let mut pixels = InPlace {
-            leds: self.leds,
-            pulses: pulses.as_mut_slice(),
-        };
-        let outcome =
-            Sweep::new(phases.iter().copied()).limit::<N>(self.budgets, limit, &mut pixels)?;
+        let pairs = phases.iter().zip(pattern);
+        let mut pulses = per_pixel(pairs.map(|(&phase, &width)| Pulse::new(phase, width)));
+        let sweep = Sweep::new(phases.iter().copied());
+        let outcome = self.limit_groups(limit, |first, budgets| {
+            let mut pixels = InPlace {
+                leds: self.leds,
+                pulses: &mut pulses,
+                first,
+            };
+            sweep.limit::<N>(budgets, limit, &mut pixels)
+        })?;
         Ok(self.plan(pulses, outcome))
+    }
+
+    /// Calls `fit` for each group of sources that shares a factor, with the first source and the
+    /// budgets of the group. In an error from `fit`, sources count from that first one.
+    pub(super) fn limit_groups(
+        &self,
+        limit: Limit,
+        mut fit: impl FnMut(u8, &[Budget]) -> Result<Outcome, OverBudget>,
+    ) -> Result<Outcome, OverBudget> {
+        let size = match limit {
+            Limit::ScaleEachSource => 1,
+            Limit::Refuse | Limit::Scale => usize::MAX,
+        };
+        let (mut scale, mut peak) = (Scale::FULL, Millivolts::ZERO);
+        for (first, budgets) in (0..=u8::MAX).zip(self.budgets.chunks(size)) {
+            let outcome = fit(first, budgets).map_err(|over| over.after_sources(first))?;
+            (scale, peak) = (scale.min(outcome.scale()), peak.max(outcome.peak()));
+        }
+        Ok(Outcome::new(scale, peak))
+    }
+
+    /// The largest factor at which every one of `patterns` fits these phases.
+    ///
+    /// On fixed phases each pattern of a moving beam has its own factor, so pixels whose request
+    /// never changes grow brighter and dimmer. Give this one to the lamp's `set_max_scale`, and
+    /// they hold still.
+    ///
+    /// ```
+    /// # use ti_lmm::schedule::{Budget, Led, Planner, Scale};
+    /// # use ti_lmm::units::{ForwardVoltage, Width};
+    /// # let leds = [Led::new(ForwardVoltage::of::<3200>()); 32];
+    /// # let budgets = [Budget::of::<55_000>()];
+    /// # let planner = Planner::new(&leds, &budgets)?;
+    /// let patterns = [[Width::of::<500>(); 32], [Width::of::<800>(); 32]];
+    /// let scale = planner.max_scale(&planner.spread(), &patterns)?;
+    /// assert_eq!(scale.apply(Width::of::<800>()), Width::of::<544>());
+    /// # Ok::<(), ti_lmm::schedule::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the protected minimums of a pattern do not fit, or if a slice has the wrong length.
+    pub fn max_scale(
+        &self,
+        phases: &[Phase],
+        patterns: &[impl AsRef<[Width]>],
+    ) -> Result<Scale, Error> {
+        self.check_length(phases)?;
+        patterns.iter().try_fold(Scale::FULL, |least, pattern| {
+            let plan = self.fit(phases, pattern.as_ref(), Limit::Scale)?;
+            Ok(least.min(plan.outcome().scale()))
+        })
     }
 
     /// The most light that any phases could deliver of `pattern`.
@@ -255,17 +325,19 @@ impl<'a, const N: usize> Planner<'a, N> {
 struct InPlace<'a> {
     leds: &'a [Led],
     pulses: &'a mut [Pulse],
+    /// The source of the first budget that the limiter is given.
+    first: u8,
 }
 
 impl InPlace<'_> {
-    const fn demand(led: &Led, pulse: &Pulse) -> Demand {
+    const fn demand(first: u8, led: &Led, pulse: &Pulse) -> Demand {
         Demand {
             vf: led.vf(),
-            source: led.source(),
+            source: led.source().wrapping_sub(first),
             phase: pulse.phase(),
             requested: pulse.width(),
             minimum: led.minimum(),
-            reserved: Width::DARK,
+            reserved: led.reserve(),
         }
     }
 }
@@ -273,12 +345,12 @@ impl InPlace<'_> {
 impl Demands for InPlace<'_> {
     fn iter(&self) -> impl Iterator<Item = Demand> {
         let pixels = self.leds.iter().zip(&*self.pulses);
-        pixels.map(|(led, pulse)| Self::demand(led, pulse))
+        pixels.map(|(led, pulse)| Self::demand(self.first, led, pulse))
     }
 
     fn deliver(&mut self, mut width: impl FnMut(Demand) -> Width) {
         for (led, pulse) in self.leds.iter().zip(&mut *self.pulses) {
-            *pulse = Pulse::new(pulse.phase(), width(Self::demand(led, pulse)));
+            *pulse = Pulse::new(pulse.phase(), width(Self::demand(self.first, led, pulse)));
         }
     }
 }

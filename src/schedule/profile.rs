@@ -1,6 +1,7 @@
 //! The voltage of a string at every count, for the searches that move pulses about.
 
-use crate::units::{PERIOD, Phase};
+use super::{Budget, Led};
+use crate::units::{PERIOD, Phase, Width};
 
 pub(super) const COUNTS: usize = PERIOD as usize;
 
@@ -11,6 +12,17 @@ pub(super) struct Block {
     pub(super) rise: i32,
     /// Counts, up to a whole period.
     pub(super) span: usize,
+}
+
+impl Block {
+    /// What is budgeted for `led` at `width`, or at its reserve if that is wider.
+    #[inline]
+    pub(super) fn new(budget: Budget, led: Led, width: Width) -> Self {
+        Self {
+            rise: budget.rise(led.vf()) as i32,
+            span: budget.span(width.max(led.reserve())) as usize,
+        }
+    }
 }
 
 /// Millivolts at each count.
@@ -57,6 +69,10 @@ impl Profile {
         levels
             .map(|level| square(level + block.rise) - square(level))
             .sum()
+    }
+
+    pub(super) const fn levels(&self) -> &[i32; COUNTS] {
+        &self.0
     }
 
     pub(super) fn peak(&self) -> i32 {

@@ -1,6 +1,7 @@
 //! Fixed phases made for a known set of patterns.
 
 use super::limiter::Dimming;
+use super::plan::set;
 use super::profile::{Block, COUNTS, Profile};
 use super::spread::Spread;
 use super::{Budget, Error, Led, Light, Limit, Phases, Planner, Scale};
@@ -13,7 +14,7 @@ const NUDGES: u32 = 10;
 /// The percent of effort that pays for one round.
 const ROUND: u32 = 10;
 /// A round aims at scales that are higher by one part in this many.
-const AMBITION: u16 = 128;
+const SCALE_STEP_DIVISOR: u16 = 128;
 
 /// How long [`Planner::tune`] searches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -98,7 +99,7 @@ impl<const N: usize> Planner<'_, N> {
             }
         }
 
-        let mut dice = Dice(1);
+        let mut random = Lcg(1);
         let mut trials = [Trial::EMPTY; SAMPLES];
         for _ in 0..effort.0 / ROUND {
             let mut phases = best.1.clone();
@@ -106,14 +107,14 @@ impl<const N: usize> Planner<'_, N> {
             for (trial, pattern) in trials.iter_mut().zip(sample.clone()) {
                 let plan = self.fit(&phases, pattern, Limit::Scale);
                 let scale = plan.map_or(0, |plan| plan.outcome().scale().get());
-                let aim = scale + scale.div_ceil(AMBITION);
+                let aim = scale + scale.div_ceil(SCALE_STEP_DIVISOR);
                 trial.pattern = pattern;
                 trial.dimming = Dimming::to(Scale::saturating(aim.min(PERIOD)));
                 used += 1;
             }
             let trials = trials.get_mut(..used).unwrap_or_default();
             for (source, budget) in self.sources() {
-                self.nudge(source, budget, trials, &mut phases, &mut dice);
+                self.nudge(source, budget, trials, &mut phases, &mut random);
             }
             offer(&mut best, &phases);
         }
@@ -135,7 +136,7 @@ impl<const N: usize> Planner<'_, N> {
         budget: Budget,
         trials: &mut [Trial<'_>],
         phases: &mut Phases<N>,
-        dice: &mut Dice,
+        random: &mut Lcg,
     ) {
         let pixels = (self.on(source).count() as u32).max(1);
         let rises: u32 = self.on(source).map(|(_, led)| budget.rise(led.vf())).sum();
@@ -157,8 +158,8 @@ impl<const N: usize> Planner<'_, N> {
                 let Some(&from) = phases.get(index) else {
                     continue;
                 };
-                let counts = 1 + dice.below(reach) as u16;
-                let later = dice.below(2) == 0;
+                let counts = 1 + random.below(reach) as u16;
+                let later = random.below(2) == 0;
                 let to = Phase::wrapping(from.get() + if later { counts } else { PERIOD - counts });
                 // Moving a pulse takes a sliver off one of its ends and adds one to the other.
                 let slivers = |trial: &Trial<'_>| {
@@ -181,7 +182,7 @@ impl<const N: usize> Planner<'_, N> {
                             trial.profile.add(phase, sliver);
                         }
                     }
-                    phases.0.set(index, to);
+                    set(&mut phases.0, index, to);
                 }
             }
         }
@@ -205,16 +206,17 @@ impl Trial<'_> {
 
 #[inline]
 fn block(budget: Budget, led: Led, dimming: Dimming, requested: Option<&Width>) -> Option<Block> {
-    Some(Block {
-        rise: budget.rise(led.vf()) as i32,
-        span: budget.span(dimming.apply(*requested?, led.minimum())) as usize,
-    })
+    Some(Block::new(
+        budget,
+        led,
+        dimming.apply(*requested?, led.minimum()),
+    ))
 }
 
-/// A linear congruential sequence: the search needs variety, not quality.
-struct Dice(u32);
+/// A linear congruential generator: the search needs variety, not quality.
+struct Lcg(u32);
 
-impl Dice {
+impl Lcg {
     fn below(&mut self, limit: u32) -> u32 {
         self.0 = self.0.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         ((self.0 >> 16) * limit) >> 16

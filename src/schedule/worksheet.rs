@@ -1,13 +1,15 @@
 //! The figures of TI's time-multiplexing spreadsheet.
 
 use super::limiter::least_dimming;
+use super::profile::{Block, Profile};
 use super::sweep::Sweep;
-use super::{Budget, Error, Limit, MAX_PIXELS, OverBudget, Planner, Ratio};
+use super::{Budget, Error, Led, Limit, MAX_PIXELS, OverBudget, Planner, Ratio};
 use crate::units::{ForwardVoltage, Millivolts, PERIOD, Phase, Pulse, Width};
 
 /// What some pulses ask of one source, whether or not they fit. From [`Planner::worksheet`].
 ///
-/// Voltages are as budgeted: with the guard counts and the switch drop, if those are set.
+/// Voltages are as budgeted: with the guard counts, the switch drop and each pixel's reserve, if
+/// those are set.
 ///
 /// TI's first example design:
 ///
@@ -22,6 +24,8 @@ use crate::units::{ForwardVoltage, Millivolts, PERIOD, Phase, Pulse, Width};
 ///
 /// let sheet = Planner::new(&leds, &budgets)?.worksheet(0, &pulses)?;
 /// assert_eq!(sheet.peak().to_string(), "51.2 V");
+/// assert_eq!(sheet.lowest().to_string(), "48 V");
+/// assert_eq!(sheet.largest_step().to_string(), "3.2 V");
 /// assert_eq!(sheet.headroom()?.to_string(), "3.8 V");
 /// assert_eq!(sheet.widest(), Width::of::<544>());
 /// assert_eq!(format!("{:.1} %", sheet.duty().percent()), "48.8 %");
@@ -76,6 +80,23 @@ impl<const N: usize> Worksheet<'_, N> {
         self.sweep().peak::<N>(self.budget, self.pixels())
     }
 
+    /// The lowest string voltage. The source must be able to regulate down to it.
+    #[must_use]
+    pub fn lowest(&self) -> Millivolts {
+        let lowest = self.profile().levels().iter().copied().min();
+        Millivolts::new(lowest.unwrap_or(0) as u32)
+    }
+
+    /// The most that the string voltage rises or falls from one count to the next.
+    #[must_use]
+    pub fn largest_step(&self) -> Millivolts {
+        let profile = self.profile();
+        let [.., mut last] = *profile.levels();
+        let levels = profile.levels().iter();
+        let steps = levels.map(|&level| level.abs_diff(core::mem::replace(&mut last, level)));
+        Millivolts::new(steps.max().unwrap_or(0))
+    }
+
     /// How far the peak is below Vmax. This includes the headroom that the budget keeps.
     ///
     /// # Errors
@@ -94,9 +115,8 @@ impl<const N: usize> Worksheet<'_, N> {
         let sweep = self.sweep();
         let widest = least_dimming(Limit::Scale, |dimming| {
             let width = dimming.apply(Width::FULL, Width::DARK);
-            let pixels = self
-                .pixels()
-                .map(|(vf, pulse)| (vf, Pulse::new(pulse.phase(), width)));
+            let pixels = self.planner.with(self.source, self.pulses);
+            let pixels = pixels.map(|(led, pulse)| budgeted(led, pulse.phase(), width));
             OverBudget::check(
                 self.source,
                 self.budget,
@@ -122,7 +142,8 @@ impl<const N: usize> Worksheet<'_, N> {
     }
 
     fn longest(&self) -> u64 {
-        match self.pixels().map(|(_, pulse)| pulse.width()).max() {
+        let pixels = self.planner.with(self.source, self.pulses);
+        match pixels.map(|(_, pulse)| pulse.width()).max() {
             Some(Width::FULL) => PERIOD.into(),
             width => width.unwrap_or_default().get().into(),
         }
@@ -134,6 +155,19 @@ impl<const N: usize> Worksheet<'_, N> {
 
     fn pixels(&self) -> impl Iterator<Item = (ForwardVoltage, Pulse)> {
         let pixels = self.planner.with(self.source, self.pulses);
-        pixels.map(|(led, pulse)| (led.vf(), pulse))
+        pixels.map(|(led, pulse)| budgeted(led, pulse.phase(), pulse.width()))
     }
+
+    fn profile(&self) -> Profile {
+        let pixels = self.planner.with(self.source, self.pulses);
+        let blocks =
+            pixels.map(|(led, pulse)| (pulse.phase(), Block::new(self.budget, led, pulse.width())));
+        let mut profile = Profile::EMPTY;
+        profile.rebuild(self.planner.closed(self.source, self.budget) as i32, blocks);
+        profile
+    }
+}
+
+fn budgeted(led: Led, phase: Phase, width: Width) -> (ForwardVoltage, Pulse) {
+    (led.vf(), Pulse::new(phase, width.max(led.reserve())))
 }

@@ -67,12 +67,18 @@ impl Design {
             .collect();
         let grid = [1, 1, 32, 256][rng.usize(..4)];
         let phases = (0..pixels).map(|_| phase(count(rng) / grid * grid));
-        Self {
+        let mut design = Self {
             leds,
             budgets,
             phases: phases.collect(),
             pattern: (0..pixels).map(|_| width(count(rng))).collect(),
+        };
+        if seed % 4 == 3 {
+            for led in &mut design.leds {
+                *led = led.with_reserve(width(sometimes(200, rng)));
+            }
         }
+        design
     }
 
     pub fn planner(&self) -> Planner<'_> {
@@ -88,7 +94,7 @@ impl Design {
             if usize::from(led.source()) != source {
                 continue;
             }
-            let lit = match pulse.width().get() {
+            let lit = match pulse.width().max(led.reserve()).get() {
                 0 => 0,
                 1023 => 1024,
                 counts => counts + budget.guard(),

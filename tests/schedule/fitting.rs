@@ -143,3 +143,65 @@ fn refusals_say_what_to_do() {
          check the protected minimums, the headroom and the switch drop"
     );
 }
+
+#[test]
+fn scaling_each_source_is_planning_it_with_the_others_dark() {
+    let mut differing = 0;
+    for seed in (0..300).filter(|seed| seed % 50 > 1) {
+        let design = Design::generate(seed);
+        for packed in [false, true] {
+            let plan = |design: &Design, limit| match packed {
+                true => design.planner().pack(&design.pattern, limit),
+                false => design.planner().fit(&design.phases, &design.pattern, limit),
+            };
+            let common = plan(&design, Limit::Scale);
+            let Ok(each) = plan(&design, Limit::ScaleEachSource) else {
+                assert_eq!(plan(&design, Limit::ScaleEachSource), common, "seed {seed}");
+                continue;
+            };
+            assert_eq!(design.overload(each.pulses()), None, "seed {seed}");
+            let mut least = Scale::FULL;
+            for source in 0..design.budgets.len() as u8 {
+                let is_own = |pixel: &usize| design.leds[*pixel].source() == source;
+                let mut alone = Design::generate(seed);
+                for pixel in (0..design.leds.len()).filter(|pixel| !is_own(pixel)) {
+                    alone.pattern[pixel] = Width::DARK;
+                    alone.leds[pixel] = alone.leds[pixel].with_reserve(Width::DARK);
+                }
+                let alone = plan(&alone, Limit::Scale).unwrap();
+                for pixel in (0..design.leds.len()).filter(is_own) {
+                    assert_eq!(each.pulses()[pixel], alone.pulses()[pixel], "seed {seed}");
+                }
+                least = least.min(alone.outcome().scale());
+            }
+            assert_eq!(each.outcome().scale(), least, "seed {seed}");
+            differing += u32::from(common != Ok(each));
+        }
+    }
+    assert!(differing > 50, "{differing}");
+}
+
+#[test]
+fn a_reserve_takes_room_from_the_others_and_lights_nothing() {
+    let leds = [led(3000), led(3000).with_reserve(width(700))];
+    let budgets = [budget(3000)];
+    let planner = Planner::from_array(&leds, &budgets).unwrap();
+    let pattern = [1000, 0].map(width);
+    let fitted = planner.fit(&[700, 0].map(phase), &pattern, Limit::Scale);
+    assert_eq!(widths(&fitted.unwrap()), [324, 0]);
+    assert_eq!(
+        widths(&planner.pack(&pattern, Limit::Scale).unwrap()),
+        [324, 0]
+    );
+}
+
+#[test]
+fn the_factor_for_a_table_is_that_of_its_hardest_pattern() {
+    let (leds, budgets) = ([led(3000); 2], [budget(3000)]);
+    let planner = Planner::from_array(&leds, &budgets).unwrap();
+    let patterns = [[100, 100], [1000, 0], [1000, 10], [600, 600]].map(|pair| pair.map(width));
+    let scale = |patterns| planner.max_scale(&planner.even(), patterns).unwrap();
+    assert_eq!(scale(&patterns[..2]), Scale::FULL);
+    assert_eq!(scale(&patterns[..]).apply(width(1000)), width(512));
+    assert!(planner.max_scale(&[], &patterns[..0]).is_err());
+}

@@ -134,3 +134,18 @@ fn no_pixel_is_dark_while_a_count_is_free() {
     assert_eq!(widths(&plan), [1022, 1, 1, 0]);
     assert_eq!(plan.pulses()[2], Pulse::new(phase(1023), width(1)));
 }
+
+#[test]
+fn phases_packed_for_dark_and_full_pixels_stay_useful_when_their_widths_change() {
+    let (leds, budgets) = ([led(3200); 48], [budget(55_000)]);
+    let planner = Planner::new(&leds, &budgets).unwrap();
+    for (lit, counts) in [(0, 0), (17, 1023), (24, 700), (30, 333)] {
+        let mut pattern = [Width::DARK; 48];
+        pattern[..lit].fill(width(counts));
+        let packed = planner.pack(&pattern, Limit::Refuse).unwrap();
+        let phases: Vec<_> = packed.phases().collect();
+        let plan = planner.fit(&phases, &[width(500); 48], Limit::Scale);
+        // The best phases would give 362 counts.
+        assert!(widths(&plan.unwrap())[47] > 250, "{lit} of {counts}");
+    }
+}

@@ -91,6 +91,9 @@ fn every_figure_matches_the_plain_sum() {
             let expected = design.voltages(source, &asked);
             let voltages: Vec<_> = sheet.voltages().map(Millivolts::get).collect();
             assert_eq!(voltages, expected, "seed {seed}");
+            let step = |count: usize| expected[count].abs_diff(expected[(count + 1) % 1024]);
+            assert_eq!(Some(sheet.largest_step().get()), (0..1024).map(step).max());
+            assert_eq!(Some(&sheet.lowest().get()), expected.iter().min());
             let peak = expected.into_iter().max().unwrap();
             assert_eq!(sheet.peak().get(), peak, "seed {seed}");
 
@@ -132,7 +135,7 @@ fn check_matches_the_plain_sum() {
     for mut design in designs.filter(|design| design.leds.len() >= 12) {
         design.leds.truncate(12);
         for led in &mut design.leds {
-            *led = led.with_source(0);
+            *led = led.with_source(0).with_reserve(Width::DARK);
         }
         let vf = std::array::from_fn::<_, 12, _>(|pixel| design.leds[pixel].vf());
         let phases = design.phases.first_chunk().unwrap();
