@@ -1,8 +1,10 @@
 //! The worst that the chips may be showing, worked out from the host's end of the line alone.
 //!
 //! A replaced value may stay in force for two periods. A value that was never written may be
-//! anything, and one written with no proof may be the old one or the new. This file restates the
-//! frames and the register layouts, and uses nothing of the driver but its port traits.
+//! anything, and one written with no proof may be the old one or the new. A pixel whose phase is
+//! unsettled counts as always lit, unless the model [allows gliding](WorstCase::allow_gliding).
+//! This file restates the frames and the register layouts, and uses nothing of the driver but its
+//! port traits.
 #![allow(dead_code, reason = "each user of this file needs only some of it")]
 
 use std::{cell::RefCell, rc::Rc};
@@ -63,6 +65,15 @@ impl Field {
         }
     }
 
+    /// The chip has been read, and `bits` of the field are those of `value`.
+    fn observe(&mut self, bits: u16, value: u16, whole: u16, now: u32) {
+        if bits == whole && self.held.contains(&ANYTHING) {
+            // The registers held it before the model began, but may have only just been written.
+            self.offer(bits, value, whole);
+        }
+        self.prove(bits, value, whole, now);
+    }
+
     fn in_force(&self) -> impl Iterator<Item = u16> + Clone {
         let lingering = self.lingering.iter().map(|&(value, _)| value);
         self.held.iter().copied().chain(lingering)
@@ -77,44 +88,98 @@ impl Field {
 /// PHASE and WIDTH; or ON, OFF, ENON and ENOFF.
 type Fields = [Field; 4];
 
-/// Where a field lies: the address of its low byte, if it has one, and the address, shift and
-/// mask of its other bits.
-fn place(wire: &Wire, field: usize) -> Option<(Option<u8>, u8, u8, u16)> {
-    let (bases, group) = match wire.generation {
-        Generation::First if field >= 2 => {
-            let register = 0xB0 + 2 * (field as u8 - 2) + wire.channel / 8;
-            return Some((None, register, wire.channel % 8, 1));
-        }
-        Generation::First => ([0x00, 0x20], 4),
-        Generation::Second => ([0x00, 0x10], 3),
-        _ => ([0x3D, 0x51], 4),
+/// Some bits of a field in one register.
+#[derive(Clone, Copy)]
+struct Piece {
+    register: u8,
+    /// The place of the lowest bit in the register, and in the field.
+    from: u8,
+    to: u8,
+    mask: u16,
+}
+
+/// Where a field lies. The third generation has two views of each: a plain block and a bank.
+fn pieces(wire: &Wire, field: usize) -> Vec<Piece> {
+    let piece = |register, from, to, mask| Piece {
+        register,
+        from,
+        to,
+        mask,
     };
-    let start = bases.get(field)? + wire.channel / group * (group + 1);
-    let within = wire.channel % group;
-    Some((Some(start + within), start + group, 2 * within, 3))
+    let channel = wire.channel;
+    let grouped = |base: u8, group: u8| {
+        let (start, within) = (base + channel / group * (group + 1), channel % group);
+        [
+            piece(start + within, 0, 0, 0xFF),
+            piece(start + group, 2 * within, 8, 3),
+        ]
+    };
+    let plain = |base: u8| {
+        [
+            piece(base + channel, 0, 2, 0xFF),
+            piece(base + 16 + channel / 4, channel % 4 * 2, 0, 3),
+        ]
+    };
+    match (wire.generation, field) {
+        (Generation::First, 0 | 1) => grouped([0x00, 0x20][field], 4).into(),
+        (Generation::First, _) => {
+            let register = [0xB0, 0xB2][field - 2] + channel / 8;
+            vec![piece(register, channel % 8, 0, 1)]
+        }
+        (_, 2..) => Vec::new(),
+        (Generation::Second, _) => grouped([0x00, 0x10][field], 3).into(),
+        _ => [grouped([0x3D, 0x51][field], 4), plain([0x15, 0x29][field])].concat(),
+    }
+}
+
+const NEVER: (usize, usize) = (0, 0);
+const ALWAYS: (usize, usize) = (0, 1024);
+
+fn distance(from: u16, to: u16) -> u16 {
+    to.wrapping_sub(from) % 1024
+}
+
+/// The earliest of some counts, and how much later the latest is, the shortest way round.
+fn extent(counts: &Field) -> Option<(u16, u16)> {
+    if counts.in_force().any(|count| count == ANYTHING) {
+        return None;
+    }
+    let from = |first| counts.in_force().map(|count| distance(first, count)).max();
+    let extents = counts.in_force().map(|first| (first, from(first).unwrap()));
+    extents.min_by_key(|&(_, span)| span)
 }
 
 /// The turn-on count and the length of the most that a channel may be lit.
-fn widest(wire: &Wire, [first, second, enon, enoff]: &Fields) -> (usize, usize) {
-    let length = if wire.generation != Generation::First {
-        second.in_force().max().unwrap()
-    } else {
-        match (enon.certain(), enoff.certain(), first.certain()) {
-            (Some(0), Some(1), _) => 0,
-            (_, Some(1), Some(on)) => {
-                let length = |off| match off {
-                    _ if off == on || off == ANYTHING => ANYTHING,
-                    _ => (off + 1024 - on) % 1024,
-                };
-                second.in_force().map(length).max().unwrap()
-            }
-            _ => ANYTHING,
-        }
+///
+/// The rule for gliding: take every phase and every width that may be in force, in any
+/// combination. If the phases span less than the narrowest width that is not 0, the pixel is lit
+/// at most from the earliest phase to the latest phase plus the widest width.
+fn widest(wire: &Wire, fields: &Fields, gliding: bool) -> (usize, usize) {
+    let [phases, widths, enon, enoff] = fields;
+    let is_first = wire.generation == Generation::First;
+    let is_dark = match is_first {
+        true => (enon.certain(), enoff.certain()) == (Some(0), Some(1)),
+        false => widths.certain() == Some(0),
     };
-    match (first.certain(), length) {
-        (_, 0) => (0, 0),
-        (Some(phase), ..1023) => (phase.into(), length.into()),
-        _ => (0, 1024),
+    let (earliest, span) = match extent(phases) {
+        _ if is_dark => return NEVER,
+        Some((earliest, span)) if gliding || span == 0 => (earliest, span),
+        _ => return ALWAYS,
+    };
+    if widths.in_force().any(|value| value == ANYTHING) || is_first && enoff.certain() != Some(1) {
+        return ALWAYS;
+    }
+    let (narrowest, length) = if is_first {
+        // It holds OFF counts. One that does not come after every ON count lights a whole period.
+        let ends = widths.in_force().map(|off| distance(earliest, off));
+        (ends.clone().min().unwrap(), ends.max().unwrap())
+    } else {
+        let lit = widths.in_force().filter(|&width| width != 0);
+        (lit.clone().min().unwrap(), span + lit.max().unwrap())
+    };
+    match length {
+        ..1023 if span < narrowest => (earliest.into(), length.into()),
+        _ => ALWAYS,
     }
 }
 
@@ -127,6 +192,7 @@ pub struct WorstCase {
     pub counts_over: usize,
     /// Writes that raised the worst case at all.
     pub growths: usize,
+    gliding: bool,
 }
 
 impl WorstCase {
@@ -143,7 +209,18 @@ impl WorstCase {
             channels: wires.iter().map(channel).collect(),
             counts_over: 0,
             growths: 0,
+            gliding: false,
         }))
+    }
+
+    /// Adds the rule for phases that move in small steps.
+    pub fn allow_gliding(&mut self) {
+        self.gliding = true;
+    }
+
+    /// Changes the budget of every source.
+    pub fn set_budget(&mut self, millivolts: i32) {
+        self.budget = millivolts;
     }
 
     /// The address, the register, the data, and whether it is a read. Broadcasts carry no pulses.
@@ -178,20 +255,17 @@ impl WorstCase {
             .filter(|(wire, _)| wire.address == address)
         {
             for (index, field) in fields.iter_mut().enumerate() {
-                let Some((low, rest, shift, mask)) = place(wire, index) else {
-                    continue;
-                };
-                let up = if low.is_some() { 8 } else { 0 };
-                let low = low.and_then(byte).map_or((0, 0), |byte| (0xFF, byte));
-                let rest =
-                    byte(rest).map_or((0, 0), |byte| (mask << up, (byte >> shift & mask) << up));
-                if low.0 | rest.0 != 0 {
-                    action(
-                        field,
-                        low.0 | rest.0,
-                        low.1 | rest.1,
-                        mask << up | ((1 << up) - 1),
-                    );
+                let (mut bits, mut value, mut whole) = (0, 0, 0);
+                for piece in pieces(wire, index) {
+                    let mask = piece.mask << piece.to;
+                    whole |= mask;
+                    if let Some(byte) = byte(piece.register) {
+                        bits |= mask;
+                        value = value & !mask | (byte >> piece.from << piece.to) & mask;
+                    }
+                }
+                if bits != 0 {
+                    action(field, bits, value, whole);
                 }
             }
         }
@@ -204,7 +278,7 @@ impl WorstCase {
             .iter()
             .filter(|(wire, _)| wire.source == source)
         {
-            let (start, length) = widest(wire, fields);
+            let (start, length) = widest(wire, fields, self.gliding);
             steps[start] += wire.millivolts;
             steps[start + length] -= wire.millivolts;
         }
@@ -257,22 +331,24 @@ impl WorstCase {
         let answer = received.strip_prefix(frame).unwrap_or(received);
         let crc = |bytes| crc::Crc::<u16>::new(&crc::CRC_16_ARC).checksum(bytes);
         let proven = match (self.channels[0].0.generation, read, answer) {
-            // All zeros would pass, so a read-back counts only where there is no acknowledge.
             (Generation::First, true, [_, data @ .., low, high]) => {
                 let sum = u16::from_le_bytes([low.reverse_bits(), high.reverse_bits()]);
                 (crc(&answer[..=data.len()]) == sum).then_some(data)
+            }
+            // A line that is stuck low gives all zeros, which pass the CRC.
+            (_, true, [data @ .., low, high]) if answer.iter().any(|&byte| byte != 0) => {
+                (crc(data) == u16::from_le_bytes([*low, *high])).then_some(data)
             }
             (Generation::Second | Generation::Third, false, [0x7F]) => Some(data),
             _ => None,
         };
         let now = self.board.now().get();
+        let prove = if read { Field::observe } else { Field::prove };
         self.touch(
             address,
             register,
             proven.unwrap_or_default(),
-            |field, bits, value, whole| {
-                field.prove(bits, value, whole, now);
-            },
+            |field, bits, value, whole| prove(field, bits, value, whole, now),
         );
     }
 }
