@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use crate::units::Millivolts;
+
 /// An LED matrix manager.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -118,6 +120,37 @@ impl Part {
             Generation::First => 7,
             Generation::Second => 30,
             Generation::Third => 15,
+        }
+    }
+
+    /// The most voltage that one channel can have across it, if that is known.
+    ///
+    /// For the TPS92661 it is TI's absolute maximum. In the second generation it is the top of the
+    /// highest open-LED threshold, where the chip closes the switch; that figure rests on one
+    /// source. The third generation's limit is not known, which does not mean that it has none.
+    ///
+    /// ```
+    /// use ti_lmm::{Part, units::Millivolts};
+    ///
+    /// assert_eq!(Part::Tps92661.max_channel_voltage(), Some(Millivolts::new(7_000)));
+    /// assert_eq!(Part::Tps92664.max_channel_voltage(), None);
+    /// ```
+    #[must_use]
+    pub const fn max_channel_voltage(self) -> Option<Millivolts> {
+        match self.generation() {
+            Generation::First => Some(Millivolts::new(7_000)),
+            Generation::Second => Some(Millivolts::new(20_000)),
+            Generation::Third => None,
+        }
+    }
+
+    /// The most voltage that TI recommends across one channel. It is known only for the TPS92661,
+    /// which may take an LED above it for an open one.
+    #[must_use]
+    pub const fn recommended_channel_voltage(self) -> Option<Millivolts> {
+        match self.generation() {
+            Generation::First => Some(Millivolts::new(5_000)),
+            Generation::Second | Generation::Third => None,
         }
     }
 }
