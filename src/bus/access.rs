@@ -1,7 +1,7 @@
 //! Reads and writes of any length.
 
 use super::exchange::Request;
-use super::{Ack, Cause, Destination, Endpoint, Error};
+use super::{Ack, Cause, Config, Destination, Endpoint, Error, Refusal, Target};
 use crate::frame::wire::Operation;
 
 const REGISTERS: usize = 256;
@@ -9,6 +9,14 @@ const REGISTERS: usize = 256;
 fn check_range<E>(to: Destination, register: u8, len: usize) -> Result<(), Error<E>> {
     if len > REGISTERS - usize::from(register) {
         return Err(Error::new(to.target, register, Cause::PastLastRegister));
+    }
+    Ok(())
+}
+
+fn check_broadcast<E>(config: &Config, to: Destination, register: u8) -> Result<(), Error<E>> {
+    if to.target == Target::All && !config.broadcasts() {
+        let cause = Cause::Refused(Refusal::NoBroadcasts);
+        return Err(Error::new(to.target, register, cause));
     }
     Ok(())
 }
@@ -50,8 +58,8 @@ blocking_and_async!(
         /// registers, or the second generation's I2CCTRL or I2CDAT, is never retried.
         ///
         /// # Errors
-        /// If it would run past register 0xFF, or a frame fails after its retries. The frames
-        /// before it have arrived, and the failed one may have.
+        /// If it would run past register 0xFF, it is a broadcast and the bus allows none, or a
+        /// frame fails after its retries. The frames before that one have arrived, and it may have.
         pub async fn write(
             &mut self,
             to: impl Into<Destination>,
@@ -59,6 +67,7 @@ blocking_and_async!(
             mut data: &[u8],
         ) -> Result<(), Error<P::Error>> {
             let to = to.into();
+            check_broadcast(&self.line.config, to, register)?;
             check_range(to, register, data.len())?;
             while let len @ 1.. = to.wire.lengths.at_most(data.len())
                 && let Some(part) = data.split_off(..len)
@@ -87,7 +96,8 @@ blocking_and_async!(
         /// one came. To all TPS92661s, a write of no data is the sync frame.
         ///
         /// # Errors
-        /// If no frame has that length, it would run past register 0xFF, or it fails.
+        /// If no frame has that length, it would run past register 0xFF, it is a broadcast and the
+        /// bus allows none, or it fails.
         pub async fn write_once(
             &mut self,
             to: impl Into<Destination>,
@@ -96,6 +106,7 @@ blocking_and_async!(
             ack: Ack,
         ) -> Result<Option<u8>, Error<P::Error>> {
             let to = to.into();
+            check_broadcast(&self.line.config, to, register)?;
             check_range(to, register, data.len())?;
             let request = Request {
                 to,

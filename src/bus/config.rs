@@ -31,6 +31,7 @@ pub enum Ack {
 pub struct Config {
     echo: bool,
     mixed_generations: bool,
+    broadcasts: bool,
     ack: Ack,
     retries: u8,
     baud: Baud,
@@ -50,6 +51,7 @@ impl Config {
         Self {
             echo: false,
             mixed_generations: false,
+            broadcasts: true,
             ack: Ack::Required,
             retries: 2,
             baud,
@@ -85,6 +87,21 @@ impl Config {
     #[must_use]
     pub const fn with_mixed_generations(mut self, mixed: bool) -> Self {
         self.mixed_generations = mixed;
+        self
+    }
+
+    /// Whether frames may be sent to all chips at once, as they may by default.
+    ///
+    /// Turn this off if the bus has other devices that use the same frames. A TPS92543 current
+    /// source keeps its baud rate where the matrix managers have SYSCFG, and its addresses where
+    /// they take the code that burns the MTP. Whether it obeys broadcasts is not known.
+    ///
+    /// Start-up then addresses each chip in turn, and the PWM counters are lined up by the SYNC
+    /// wire alone. A call that only a broadcast can carry out fails with
+    /// [`Refusal::NoBroadcasts`](super::Refusal::NoBroadcasts).
+    #[must_use]
+    pub const fn with_broadcasts(mut self, broadcasts: bool) -> Self {
+        self.broadcasts = broadcasts;
         self
     }
 
@@ -135,6 +152,12 @@ impl Config {
     #[must_use]
     pub const fn mixed_generations(&self) -> bool {
         self.mixed_generations
+    }
+
+    /// See [`with_broadcasts`](Self::with_broadcasts).
+    #[must_use]
+    pub const fn broadcasts(&self) -> bool {
+        self.broadcasts
     }
 
     /// See [`with_ack`](Self::with_ack).

@@ -21,6 +21,8 @@ pub enum Refusal {
     WouldBurn,
     /// The MTP cannot be verified, since the chip has had no power cycle since it was started.
     NoPowerCycle,
+    /// The call needs a broadcast, and [the bus allows none](super::Config::with_broadcasts).
+    NoBroadcasts,
 }
 
 impl fmt::Display for Refusal {
@@ -33,6 +35,7 @@ impl fmt::Display for Refusal {
             Self::WholeBusOnly => "this would change CLKDIV2; set the clock for the whole bus",
             Self::WouldBurn => "these registers burn the MTP; stage and burn it as an MTP job",
             Self::NoPowerCycle => "PWR is still set; cycle the power, and verify before start-up",
+            Self::NoBroadcasts => "this needs a broadcast, and the bus is set to send none",
         })
     }
 }

@@ -96,3 +96,20 @@ fn each_cause_says_what_happened() {
         assert!(cause.to_string().starts_with(start), "{cause}");
     }
 }
+
+#[test]
+fn a_bus_without_broadcasts_refuses_them_before_a_byte_is_sent() {
+    let config = Config::new(Baud::M1);
+    assert!(config.broadcasts());
+    let mut bus = script::scripted(config.with_broadcasts(false), &[]);
+    let errors = [
+        bus.write(ALL, 0x80, &[0xA0]).unwrap_err(),
+        bus.write_once(ALL, 0x80, &[0xA0], Ack::Off).unwrap_err(),
+    ];
+    for error in errors {
+        assert_eq!(
+            error.to_string(),
+            "all chips, register 0x80: this needs a broadcast, and the bus is set to send none"
+        );
+    }
+}
