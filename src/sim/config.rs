@@ -1,10 +1,11 @@
 //! How a board is wired, and the habits of its UART.
 
+use super::quirk::{Quirk, Quirks};
 use crate::units::{Baud, Micros};
 
 /// When a second- or third-generation chip starts to use a new PHASE or WIDTH.
 ///
-/// TI does not say, so firmware should be safe with [all three](Self::ALL).
+/// Little is known, so firmware should be safe with [every choice](Self::EVERY).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Latching {
@@ -16,11 +17,22 @@ pub enum Latching {
     /// WIDTH at the next turn-on count and PHASE at the next turn-off count, which can take two
     /// periods in all.
     PulseEdge,
+    /// Both at the channel's next turn-off count. One source gives this rule for the third
+    /// generation.
+    TurnOff,
 }
 
 impl Latching {
-    /// Every choice.
+    /// The first three choices. [`EVERY`](Self::EVERY) has them all.
     pub const ALL: [Self; 3] = [Self::AtOnce, Self::PeriodStart, Self::PulseEdge];
+
+    /// Every choice.
+    pub const EVERY: &[Self] = &[
+        Self::AtOnce,
+        Self::PeriodStart,
+        Self::PulseEdge,
+        Self::TurnOff,
+    ];
 }
 
 /// What the host's receiver makes of the host's own break.
@@ -55,6 +67,7 @@ pub struct Config {
     pub(super) echo: bool,
     pub(super) seed: u64,
     pub(super) latching: Latching,
+    pub(super) quirks: Quirks,
     pub(super) drift: bool,
     pub(super) idle_reset: Option<Micros>,
     pub(super) tx_fifo: usize,
@@ -63,6 +76,7 @@ pub struct Config {
     pub(super) break_echo: Option<BreakEcho>,
     pub(super) empty_transfers: bool,
     pub(super) early_flush: bool,
+    pub(super) latched_errors: bool,
 }
 
 impl Config {
@@ -75,6 +89,7 @@ impl Config {
             echo: false,
             seed: 0,
             latching: Latching::PeriodStart,
+            quirks: Quirks::NONE,
             drift: true,
             idle_reset: None,
             tx_fifo: 64,
@@ -83,6 +98,7 @@ impl Config {
             break_echo: None,
             empty_transfers: false,
             early_flush: false,
+            latched_errors: false,
         }
     }
 
@@ -113,6 +129,13 @@ impl Config {
     #[must_use]
     pub const fn with_latching(mut self, latching: Latching) -> Self {
         self.latching = latching;
+        self
+    }
+
+    /// Adds a quirk to every chip that can have it. There are none by default.
+    #[must_use]
+    pub const fn with_quirk(mut self, quirk: Quirk) -> Self {
+        self.quirks = self.quirks.with(quirk);
         self
     }
 
@@ -168,6 +191,14 @@ impl Config {
     #[must_use]
     pub const fn with_early_flush(mut self, early_flush: bool) -> Self {
         self.early_flush = early_flush;
+        self
+    }
+
+    /// Makes the receiver drop a damaged byte and latch its error, as esp-hal's does. The next
+    /// read returns the error ahead of any bytes, but `read_ready` looks only for bytes.
+    #[must_use]
+    pub const fn with_latched_errors(mut self, latched_errors: bool) -> Self {
+        self.latched_errors = latched_errors;
         self
     }
 

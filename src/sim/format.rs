@@ -18,7 +18,7 @@ macro_rules! format_as_debug {
 
 format_as_debug!(crate::sim:
     Board BreakEcho Chip Condition Config Contact Counters Delay Event Fault FaultKind Jam Latching
-    Led Leg Pin Source Uart UartError
+    Led Leg Pin Quirk Source Uart UartError
 );
 #[cfg(any(feature = "tlc592x", feature = "tlc6c57xx"))]
 format_as_debug!(super::wires: Delay ErrorPin Failure Pin Spi);

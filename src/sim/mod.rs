@@ -3,7 +3,8 @@
 //! A [`Board`] is one UART line with its matrix managers. Give its [`bus`](Board::bus), or its
 //! [`uart`](Board::uart) and [`delay`](Board::delay), to the firmware under test. Then ask each
 //! [`Chip`] and [`Led`] what it did, and each [`Source`] what voltage that took. [`Fault`] lists what
-//! can go wrong on the line, and [`Config`] the habits that the UART can have.
+//! can go wrong on the line, [`Config`] the habits that the UART can have, and [`Quirk`] other ways
+//! in which real chips may behave.
 //!
 //! ```
 //! use ti_lmm::{Part, bus::Endpoint, sim::{Board, Fault}};
@@ -37,6 +38,7 @@ mod line;
 mod log;
 mod matrix;
 mod pin;
+mod quirk;
 mod source;
 mod time;
 mod uart;
@@ -60,5 +62,6 @@ pub use device::Contact;
 pub use fault::{Fault, FaultKind, Jam, Leg};
 pub use log::{Counters, Event};
 pub use pin::Pin;
+pub use quirk::Quirk;
 pub use source::Source;
 pub use uart::{Delay, Uart, UartError};

@@ -139,7 +139,7 @@ mod io {
     impl ReadReady for Uart {
         fn read_ready(&mut self) -> Result<bool, UartError> {
             let mut line = self.0.borrow_mut();
-            let ready = line.receiver.is_ready();
+            let ready = line.receiver.reports_ready();
             if !ready {
                 line.idle();
             }

@@ -1,7 +1,11 @@
 //! TPS92661. At 16 MHz and the reset divider, a count is 1 µs and a byte is 10 counts.
 
 use embedded_hal::{delay::DelayNs, digital::OutputPin};
-use ti_lmm::{Part::Tps92661, sim::Condition, units::Millivolts};
+use ti_lmm::{
+    Part::Tps92661,
+    sim::{Condition, Quirk},
+    units::Millivolts,
+};
 
 use super::*;
 
@@ -353,4 +357,18 @@ fn open_and_short_set_the_same_bit_at_the_off_count() {
 fn a_pulse_under_7_microseconds_reports_a_false_fault() {
     assert_eq!(pulsing(100, 106).1.peek(0xE0), 1);
     assert_eq!(pulsing(100, 107).1.peek(0xE0), 0);
+}
+
+#[test]
+fn counts_can_read_as_those_in_force_until_they_latch() {
+    let in_force = Config::new().with_quirk(Quirk::CountsReadInForce);
+    for (config, at_once) in [(Config::new(), [200, 250]), (in_force, [0, 0])] {
+        let (board, chips) = board_of(config, &[Tps92661]);
+        let counts = || [0x00, 0x20].map(|at| read(&board, 0, at, 1)[0]);
+        run_to_count(&board, &chips[0], 1);
+        edges(&board, 200, 250);
+        assert_eq!(counts(), at_once);
+        run(&board, 1024);
+        assert_eq!(counts(), [200, 250]);
+    }
 }

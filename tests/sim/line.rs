@@ -256,6 +256,19 @@ fn a_blocking_read_that_would_never_return_says_so() {
     assert_eq!(read(Config::new().with_empty_transfers(true)), Ok(0));
 }
 
+#[cfg(feature = "embedded-io")]
+#[test]
+fn a_latched_error_hides_from_read_ready_and_comes_ahead_of_later_bytes() {
+    let board = line(Config::new().with_echo(true).with_latched_errors(true));
+    let ready = || embedded_io::ReadReady::read_ready(&mut board.uart());
+    board.uart().send_break(Micros::new(200));
+    assert_eq!(ready(), Ok(false));
+    queue(&board, &[0x4B]);
+    run(&board, 20);
+    assert_eq!(ready(), Ok(true));
+    assert_eq!(items(&board, 20), [Err(UartError::Framing), Ok(0x4B)]);
+}
+
 #[cfg(feature = "async")]
 #[test]
 fn a_read_raced_against_a_delay_ends_as_in_real_time() {

@@ -5,6 +5,7 @@
 mod first;
 mod line;
 mod probe;
+mod quirks;
 mod second;
 mod third;
 

@@ -33,7 +33,7 @@ fn tis_first_design_peaks_where_ti_says() {
 #[test]
 fn the_waveform_is_the_plain_sum_at_every_count() {
     let mut rng = fastrand::Rng::with_seed(2);
-    for latching in Latching::ALL {
+    for &latching in Latching::EVERY {
         let (board, chips) = started(Config::new().with_latching(latching), &[Tps92664; 2]);
         let leds: Vec<_> = chips.iter().flat_map(Chip::leds).collect();
         let voltages = [(); 32].map(|()| rng.u16(2000..7000));

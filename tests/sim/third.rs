@@ -188,9 +188,27 @@ fn each_latching_takes_a_new_width_at_its_own_moment() {
 }
 
 #[test]
+fn latching_at_turn_off_loads_phase_and_width_together() {
+    // Both are written at about count 500, after the pulse from 100 to 200.
+    for (latching, next) in [
+        (Latching::PulseEdge, vec![(100, 50), (600, 50)]),
+        (Latching::TurnOff, vec![(100, 100), (600, 50)]),
+    ] {
+        let (board, chips) = started(Config::new().with_latching(latching), &[Tps92664]);
+        write(&board, 0x20, 0x3D, &banked(&[100; 4]));
+        write(&board, 0x20, 0x51, &banked(&[100; 4]));
+        run(&board, 3 * PERIOD_US);
+        run_to_count(&board, &chips[0], 400);
+        write(&board, 0x20, 0x3D, &banked(&[600; 4]));
+        write(&board, 0x20, 0x51, &banked(&[50; 4]));
+        assert_eq!(watch(&board, &chips[0], 1500), next, "{latching:?}");
+    }
+}
+
+#[test]
 fn every_latching_settles_within_two_periods() {
     let mut rng = fastrand::Rng::with_seed(1);
-    for latching in Latching::ALL {
+    for &latching in Latching::EVERY {
         let (board, chips) = started(Config::new().with_latching(latching), &[Tps92664]);
         for _ in 0..200 {
             let mut value = || [0, 1023, rng.u16(..1024), rng.u16(..1024)][rng.usize(..4)];
@@ -292,12 +310,15 @@ fn faults_latch_and_come_back_unless_they_were_false() {
 }
 
 #[test]
-fn drv_chk_shows_the_drivers_in_place_of_open_faults() {
+fn drv_chk_lights_every_led_and_shows_the_drivers_in_place_of_open_faults() {
     let (board, _) = started(Config::new(), &[Tps92664]);
     write(&board, 0x20, 0x51, &banked(&[1023, 0, 0, 0]));
     write(&board, 0x20, 0x01, &[0x80]);
     run(&board, PERIOD_US);
     assert_eq!(read(&board, 0x20, 0x86, 2), [0xFE, 0xFF]);
+    assert_eq!(board.source(0).voltage(), Millivolts::new(51_200));
+    write(&board, 0x20, 0x01, &[0x00]);
+    assert_eq!(board.source(0).voltage(), Millivolts::new(3_200));
 }
 
 #[test]

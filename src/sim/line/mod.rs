@@ -284,7 +284,11 @@ impl Line {
         } else {
             BreakEcho::Neither
         };
-        let echo = self.config.break_echo.unwrap_or(usual);
+        let echo = match self.config.break_echo.unwrap_or(usual) {
+            // The zero is the damaged byte, which such a receiver drops.
+            BreakEcho::Both if self.config.latched_errors => BreakEcho::Error,
+            echo => echo,
+        };
         let at = self.now + BREAK * self.bit;
         if matches!(echo, BreakEcho::Error | BreakEcho::Both) {
             self.receiver.expect(at, Err(UartError::Framing), Leg::Echo);

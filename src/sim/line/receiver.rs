@@ -1,6 +1,5 @@
 //! The host's receiver: what is on its way there, what jams it, and its FIFO.
 
-use core::mem;
 use std::collections::VecDeque;
 
 use fastrand::Rng;
@@ -25,7 +24,9 @@ pub(in crate::sim) struct Receiver {
     /// When the adapter hands over the chunk that it is filling.
     chunk_due: Time,
     fifo: VecDeque<Item>,
-    overrun: bool,
+    /// An error that the next read reports ahead of the FIFO.
+    error: Option<UartError>,
+    latches_errors: bool,
     jam: Option<Jam>,
     jam_end: Time,
     noise_due: Time,
@@ -43,7 +44,8 @@ impl Receiver {
             wire_free: 0,
             chunk_due: 0,
             fifo: VecDeque::new(),
-            overrun: false,
+            error: None,
+            latches_errors: config.latched_errors,
             jam: None,
             jam_end: 0,
             noise_due: NEVER,
@@ -51,16 +53,20 @@ impl Receiver {
         }
     }
 
+    /// Whether a read would return at once.
     #[cfg(feature = "embedded-io")]
     pub(in crate::sim) fn is_ready(&self) -> bool {
-        self.overrun || !self.fifo.is_empty()
+        self.error.is_some() || !self.fifo.is_empty()
+    }
+
+    /// What `read_ready` says.
+    #[cfg(feature = "embedded-io")]
+    pub(in crate::sim) fn reports_ready(&self) -> bool {
+        self.error.is_some() && !self.latches_errors || !self.fifo.is_empty()
     }
 
     pub(in crate::sim) fn read(&mut self) -> Option<Item> {
-        if mem::take(&mut self.overrun) {
-            return Some(Err(UartError::Overrun));
-        }
-        self.fifo.pop_front()
+        self.error.take().map(Err).or_else(|| self.fifo.pop_front())
     }
 
     /// Fills `buffer` up to the first error, which is reported only if it comes first.
@@ -138,10 +144,14 @@ impl Receiver {
         };
         self.plan();
         let Some(item) = item else { return 0 };
+        if self.latches_errors && item.is_err() {
+            self.error = self.error.or(item.err());
+            return 0;
+        }
         // An error is a flag beside the byte that follows it, and takes no room from that byte.
         let flagged = item.is_ok() && matches!(self.fifo.back(), Some(Err(_)));
         if self.fifo.len() - usize::from(flagged) >= self.capacity {
-            self.overrun = true;
+            self.error = Some(UartError::Overrun);
             return 1;
         }
         self.fifo.push_back(item);

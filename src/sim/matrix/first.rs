@@ -5,6 +5,7 @@ use super::{
     pwm::Findings,
     registers::{Bytes, Live, Registers, Settings, Values, View, burst},
 };
+use crate::sim::{Quirk, quirk::Quirks};
 
 const ENON: u8 = 0xB0;
 const ENOFF: u8 = 0xB2;
@@ -20,6 +21,7 @@ const CERRCNT: u8 = 0xE2;
 #[derive(Debug)]
 pub(super) struct First {
     address: u8,
+    quirks: Quirks,
     bytes: Bytes,
     on: Values,
     off: Values,
@@ -53,11 +55,12 @@ fn bits_at(address: u8) -> u8 {
 }
 
 impl First {
-    pub(super) fn new(address: u8) -> Self {
+    pub(super) fn new(address: u8, quirks: Quirks) -> Self {
         let mut bytes = Bytes::filled(0);
         bytes.set(PCKDIV, 0x03);
         Self {
             address,
+            quirks,
             bytes,
             on: Values([0; 16]),
             off: Values([0; 16]),
@@ -68,11 +71,14 @@ impl First {
 
 impl Registers for First {
     fn reset(&mut self) {
-        *self = Self::new(self.address);
+        *self = Self::new(self.address, self.quirks);
     }
 
     fn read(&self, address: u8, live: &Live<'_>) -> u8 {
+        let in_force = self.quirks.has(Quirk::CountsReadInForce);
         match (address, counts_at(address)) {
+            (_, Some((false, view))) if in_force => live.pwm.edges().0.read(view),
+            (_, Some((true, view))) if in_force => live.pwm.edges().1.read(view),
             (_, Some((false, view))) => self.on.read(view),
             (_, Some((true, view))) => self.off.read(view),
             (TCNTL, _) => live.pwm.count() as u8,

@@ -111,6 +111,11 @@ impl Gate {
         self.active.pulse(self.open)
     }
 
+    /// The ON and OFF counts that are in force.
+    pub(super) fn edges(&self) -> (u16, u16) {
+        (self.active.on(), self.active.off())
+    }
+
     /// A frame has ended during `count`.
     pub(super) fn write(&mut self, program: Program, count: u16, latching: Latching) {
         self.pending = program;
@@ -142,6 +147,7 @@ impl Gate {
             if active != pending {
                 match latching {
                     Latching::PulseEdge => self.load(on, off),
+                    Latching::TurnOff => self.load(off, off),
                     _ => self.load(count == 0, count == 0),
                 }
             }

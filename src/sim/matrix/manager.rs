@@ -17,8 +17,9 @@ use super::{
 use crate::{
     Generation, Part,
     sim::{
-        Config,
+        Config, Quirk,
         device::Character,
+        quirk::Quirks,
         time::{self, MICROSECOND, Time},
     },
     units::PERIOD,
@@ -40,6 +41,8 @@ pub(in crate::sim) struct Manager {
     pub(in crate::sim) pwm: Pwm,
     pub(in crate::sim) fail_safe_lit: bool,
     pub(super) held_in_reset: bool,
+    quirks: Quirks,
+    line_echoes: bool,
     powered: bool,
     rng: Rng,
     now: Time,
@@ -66,19 +69,21 @@ impl Manager {
         now: Time,
         rng: Rng,
     ) -> Self {
-        let generation = part.generation();
+        let (generation, quirks) = (part.generation(), config.quirks);
         let mut chip = Self {
             generation,
             registers: match generation {
-                Generation::First => Box::new(First::new(address)),
-                Generation::Second => Box::new(Second::new(part, address)),
-                Generation::Third => Box::new(Third::new(part, address, config.baud)),
+                Generation::First => Box::new(First::new(address, quirks)),
+                Generation::Second => Box::new(Second::new(part, address, quirks)),
+                Generation::Third => Box::new(Third::new(part, address, config.baud, quirks)),
             },
             settings: Settings::default(),
             link: Link::new(),
             pwm: Pwm::new(index, part.channels(), config.latching),
             fail_safe_lit: false,
             held_in_reset: false,
+            quirks,
+            line_echoes: config.echo,
             powered: true,
             rng,
             now,
@@ -182,8 +187,11 @@ impl Manager {
         let clock = self.clock.filter(|_| self.is_alive());
         let tick = clock.map(|clock| clock * self.settings.divider);
         self.pwm.set_tick(self.now, tick);
-        let forced = if !self.is_alive() || self.settings.driver_check {
+        let forced = if !self.is_alive() {
             Some(0)
+        } else if self.settings.driver_check {
+            // Cut off from their drivers, the gates are pulled down and every switch opens.
+            Some(u16::MAX)
         } else if self.settings.fail_safe {
             Some(if self.fail_safe_lit { u16::MAX } else { 0 })
         } else {
@@ -304,11 +312,27 @@ impl Manager {
                     self.pwm.jump(self.now, 0);
                 }
                 self.written = true;
-                // The settings are still those from before this frame.
-                if self.settings.acknowledges && target != Target::All {
+                let acknowledges = if self.quirks.has(Quirk::AckFollowsNewAcken) {
+                    self.registers.settings().acknowledges
+                } else {
+                    // The settings are still those from before this frame.
+                    self.settings.acknowledges
+                };
+                if acknowledges && target != Target::All {
                     answer.push(ACK);
                 }
             }
         }
+        if !answer.is_empty() && self.misses_own_echo() {
+            self.link.lose_step();
+        }
+    }
+
+    /// Whether it waits in vain to hear the answer that it gives.
+    fn misses_own_echo(&self) -> bool {
+        self.quirks.has(Quirk::WaitsForOwnEcho)
+            && self.generation != Generation::First
+            && !self.settings.separate_lines
+            && !self.line_echoes
     }
 }

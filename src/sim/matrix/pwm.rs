@@ -6,6 +6,7 @@ use std::{vec, vec::Vec};
 use super::{
     gate::{Gate, Program},
     probe::{Edge, Recorder},
+    registers::Values,
 };
 use crate::{
     sim::{
@@ -166,6 +167,15 @@ impl Pwm {
     pub(super) fn closed_gates(&self) -> u16 {
         let gates = self.switches.iter().rev();
         gates.fold(0, |mask, switch| mask << 1 | u16::from(!switch.gate.open))
+    }
+
+    /// The ON and the OFF counts that are in force.
+    pub(super) fn edges(&self) -> (Values, Values) {
+        let (mut on, mut off) = ([0; 16], [0; 16]);
+        for ((on, off), switch) in on.iter_mut().zip(&mut off).zip(&self.switches) {
+            (*on, *off) = switch.gate.edges();
+        }
+        (Values(on), Values(off))
     }
 
     pub(super) fn in_step_with(&self, other: &Self) -> bool {

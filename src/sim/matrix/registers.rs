@@ -6,11 +6,17 @@ use super::{
     gate::Program,
     pwm::{Findings, Pwm},
 };
-use crate::sim::time::Time;
+use crate::sim::{Quirk, quirk::Quirks, time::Time};
 
-/// What is read where the real value is not known. It is not 0, so that firmware which relies on
-/// it is found out.
-pub(super) const UNKNOWN: u8 = 0xA5;
+/// What is read where the real value is not known. By default it is not 0, so that firmware which
+/// relies on it is found out.
+pub(super) fn unknown(quirks: Quirks) -> u8 {
+    if quirks.has(Quirk::OtherResetValues) {
+        0x00
+    } else {
+        0xA5
+    }
+}
 
 /// A byte for every address.
 #[derive(Clone, Debug)]

@@ -3,9 +3,12 @@
 use super::{
     gate::Program,
     pwm::Findings,
-    registers::{Bytes, Live, Registers, Settings, UNKNOWN, Values, View, burst, pwmtick_divider},
+    registers::{Bytes, Live, Registers, Settings, Values, View, burst, pwmtick_divider, unknown},
 };
-use crate::Part;
+use crate::{
+    Part,
+    sim::{Quirk, quirk::Quirks},
+};
 
 const SLEWRATE: u8 = 0x70;
 const OVLMT: u8 = 0x71;
@@ -28,6 +31,7 @@ const ICID: u8 = 0xFF;
 #[derive(Debug)]
 pub(super) struct Second {
     part: Part,
+    quirks: Quirks,
     /// Its address with ADCID at 0, 1 and 2.
     addresses: [u8; 3],
     bytes: Bytes,
@@ -49,10 +53,11 @@ fn values_at(address: u8) -> Option<(bool, View)> {
 }
 
 impl Second {
-    pub(super) fn new(part: Part, address: u8) -> Self {
+    pub(super) fn new(part: Part, address: u8, quirks: Quirks) -> Self {
         let bits = u8::BITS - address.leading_zeros();
         let mut registers = Self {
             part,
+            quirks,
             addresses: [3, 4, 5].map(|room| address >> bits.saturating_sub(room)),
             bytes: Bytes::filled(0),
             phases: Values([0; 16]),
@@ -66,9 +71,14 @@ impl Second {
 impl Registers for Second {
     fn reset(&mut self) {
         let inputs = self.bytes.word(ADC1);
-        (self.phases, self.widths) = (Values([0x155; 16]), Values([0; 16]));
+        let phase = if self.quirks.has(Quirk::OtherResetValues) {
+            0
+        } else {
+            0x155
+        };
+        (self.phases, self.widths) = (Values([phase; 16]), Values([0; 16]));
         let bytes = &mut self.bytes;
-        *bytes = Bytes::filled(UNKNOWN);
+        *bytes = Bytes::filled(unknown(self.quirks));
         for zeros in [
             PARLED..=LAST_DEFWIDTH,
             SYSCFG..=SOFTSYNC,

@@ -4,10 +4,14 @@ use super::{
     gate::Program,
     pwm::Findings,
     registers::{
-        Bytes, Live, Mtp, Registers, Settings, UNKNOWN, Values, View, burst, pwmtick_divider,
+        Bytes, Live, Mtp, Registers, Settings, Values, View, burst, pwmtick_divider, unknown,
     },
 };
-use crate::{Part, sim::time::clock_period, units::Baud};
+use crate::{
+    Part,
+    sim::{Quirk, quirk::Quirks, time::clock_period},
+    units::Baud,
+};
 
 const MTPCFG: u8 = 0x00;
 const OUTCTRL: u8 = 0x01;
@@ -15,6 +19,9 @@ const TWLMT: u8 = 0x02;
 const SLEWL: u8 = 0x03;
 const SLEWH: u8 = 0x04;
 const DEFWIDTH: u8 = 0x05;
+const PHASES: u8 = 0x15;
+const BANKS: u8 = 0x3D;
+const LAST_BANK: u8 = 0x64;
 const SYSCFG: u8 = 0x80;
 const CMWTAP: u8 = 0x81;
 const PWMTICK: u8 = 0x82;
@@ -41,26 +48,37 @@ const MTP_PWMTICK: u8 = 0x07;
 const BURN_CODE: [u8; 4] = [0xCA, 0x23, 0x35, 0x24];
 
 const CLKDIV2: u8 = 0x80;
+const EN_VDD_OV: u8 = 0x40;
+const FS_PIN: u8 = 0x20;
+/// One of these bits of MTPCFG means stand-alone mode. Which is not known.
+const MODE_BITS: u8 = 0x1F;
+const VDD_OV_FLT: u8 = 0x04;
 const PWM_ERR: u8 = 0x80;
 const LIMP_HOME: u8 = 0x10;
 const TRIM_ERR: u8 = 0x08;
 const MTP_ERR: u8 = 0x02;
 const PWR: u8 = 0x01;
 const RESET_PWMTICK: u8 = 0x1C;
+/// The bytes in a block of phases or widths.
+const BLOCK: usize = 20;
 
 #[derive(Debug)]
 pub(super) struct Third {
     part: Part,
     address: u8,
+    quirks: Quirks,
     bytes: Bytes,
     phases: Values,
     widths: Values,
+    stand_alone: bool,
     mtp: Option<Mtp>,
 }
 
 /// Whether an address shows widths rather than phases, and which.
-fn values_at(address: u8) -> Option<(bool, View)> {
+fn values_at(address: u8, quirks: Quirks) -> Option<(bool, View)> {
     Some(match address {
+        // They then hold bytes like any other register.
+        BANKS..=LAST_BANK if quirks.has(Quirk::SeparateBanks) => return None,
         0x15..=0x28 => (false, View::high_first(address - 0x15, 4)),
         0x29..=0x3C => (true, View::high_first(address - 0x29, 4)),
         0x3D..=0x50 => (false, View::grouped(address - 0x3D, 4)),
@@ -69,9 +87,17 @@ fn values_at(address: u8) -> Option<(bool, View)> {
     })
 }
 
+/// Whether `address` is in a block of which a frame of `length` bytes at `start` covers only part.
+fn in_partial_block(address: u8, start: u8, length: usize) -> bool {
+    (PHASES..=LAST_BANK).contains(&address) && {
+        let first = usize::from(address) - usize::from(address - PHASES) % BLOCK;
+        first < start.into() || first + BLOCK > usize::from(start) + length
+    }
+}
+
 impl Third {
     /// On a board that runs at 500 kbit/s, a TPS92664 has been programmed for it.
-    pub(super) fn new(part: Part, address: u8, baud: Baud) -> Self {
+    pub(super) fn new(part: Part, address: u8, baud: Baud, quirks: Quirks) -> Self {
         let (mut stored, blank) = (Bytes::filled(0), baud != Baud::K500);
         if !blank {
             stored.set(MTP_MTPCFG, CLKDIV2);
@@ -83,9 +109,11 @@ impl Third {
         let mut registers = Self {
             part,
             address,
+            quirks,
             bytes,
             phases: Values([0; 16]),
             widths: Values([0; 16]),
+            stand_alone: false,
             mtp: (part == Part::Tps92664).then(|| Mtp {
                 staged: stored.clone(),
                 stored,
@@ -121,16 +149,23 @@ impl Third {
 
 impl Registers for Third {
     fn reset(&mut self) {
-        (self.phases, self.widths) = (Values([0x155; 16]), Values([0x2AA; 16]));
-        let old = core::mem::replace(&mut self.bytes, Bytes::filled(UNKNOWN));
+        // Nobody knows these reset values.
+        let (phase, width, mtpcfg, outctrl, slew, syscfg) =
+            if self.quirks.has(Quirk::OtherResetValues) {
+                (0, 0x3FF, 0x00, 0x00, 0x00, 0xAA)
+            } else {
+                (0x155, 0x2AA, EN_VDD_OV, 0x10, 0x1B, 0x00)
+            };
+        (self.phases, self.widths) = (Values([phase; 16]), Values([width; 16]));
+        let old = core::mem::replace(&mut self.bytes, Bytes::filled(unknown(self.quirks)));
         let bytes = &mut self.bytes;
         (ADC1..=LAST_VLED).for_each(|input| bytes.set(input, old.get(input)));
         bytes.fill(CLK_SYNC..=CERRCNT, 0);
         bytes.fill(MISCOUNTL..=MISCOUNTH, 0);
-        bytes.fill(SLEWL..=SLEWH, 0x1B);
-        bytes.set(MTPCFG, 0x40);
-        bytes.set(OUTCTRL, 0x10);
-        bytes.set(SYSCFG, 0x00);
+        bytes.fill(SLEWL..=SLEWH, slew);
+        bytes.set(MTPCFG, mtpcfg);
+        bytes.set(OUTCTRL, outctrl);
+        bytes.set(SYSCFG, syscfg);
         bytes.set(CMWTAP, 0x05);
         bytes.set(PWMTICK, RESET_PWMTICK);
         let icid = match self.part {
@@ -148,14 +183,25 @@ impl Registers for Third {
                 bytes.set(PWMTICK, mtp.stored.get(MTP_PWMTICK));
             }
         }
+        if self.quirks.has(Quirk::VddOvNeedsEnable) {
+            bytes.set(MTPCFG, bytes.get(MTPCFG) & !EN_VDD_OV);
+        }
+        self.stand_alone = self.quirks.has(Quirk::StandAlone);
+        if self.stand_alone {
+            bytes.raise(MTPCFG, MODE_BITS.into());
+        }
     }
 
     fn read(&self, address: u8, live: &Live<'_>) -> u8 {
         let driver_check = self.bytes.bit(OUTCTRL, 7);
-        match (address, values_at(address)) {
+        match (address, values_at(address, self.quirks)) {
             (_, Some((false, view))) => self.phases.read(view),
             (_, Some((true, view))) => self.widths.read(view),
-            _ if self.lacks(address) => UNKNOWN,
+            _ if self.lacks(address) => unknown(self.quirks),
+            (MTPCFG, _) if self.quirks.has(Quirk::FsPinReadsZero) => {
+                self.bytes.get(MTPCFG) & !FS_PIN
+            }
+            (MTPCFG, _) if self.quirks.has(Quirk::FsPinReadsOne) => self.bytes.get(MTPCFG) | FS_PIN,
             (CLK_SYNC, _) => self.bytes.get(address) & !0x03 | u8::from(live.external_clock) << 1,
             (OPENL, _) if driver_check => live.pwm.closed_gates() as u8,
             (OPENH, _) if driver_check => (live.pwm.closed_gates() >> 8) as u8,
@@ -166,9 +212,15 @@ impl Registers for Third {
     }
 
     fn poke(&mut self, address: u8, value: u8) {
-        match values_at(address) {
+        let unwatched =
+            self.quirks.has(Quirk::VddOvNeedsEnable) && self.bytes.get(MTPCFG) & EN_VDD_OV == 0;
+        match values_at(address, self.quirks) {
             Some((false, view)) => self.phases.write(view, value),
             Some((true, view)) => self.widths.write(view, value),
+            None if address == CLK_SYNC && unwatched => {
+                let kept = self.bytes.get(address) | !VDD_OV_FLT;
+                self.bytes.set(address, value & kept);
+            }
             None => self.bytes.set(address, value),
         }
     }
@@ -182,8 +234,13 @@ impl Registers for Third {
             mtp.blank = false;
             mtp.burns = mtp.burns.saturating_add(1);
         }
-        let mut sync = false;
-        for (address, value) in burst(address, data) {
+        let (mut sync, start) = (false, address);
+        let whole_blocks_only = self.quirks.has(Quirk::WholeBlocksOnly);
+        for (address, value) in burst(start, data) {
+            if whole_blocks_only && in_partial_block(address, start, data.len()) {
+                continue;
+            }
+            self.stand_alone &= (address, value) != (MTPCFG, 0x00);
             sync |= address == CLK_SYNC && value & 1 == 1;
             if address == STATUS && value & PWM_ERR == 0 {
                 self.bytes.fill(MISCOUNTL..=MISCOUNTH, 0);
@@ -201,7 +258,9 @@ impl Registers for Third {
         let rate = if halved { Baud::K500 } else { Baud::M1 };
         Settings {
             address: self.address,
-            fail_safe: !self.bytes.bit(MTPCFG, 5) || status & TRIM_ERR != 0,
+            fail_safe: self.bytes.get(MTPCFG) & FS_PIN == 0
+                || self.stand_alone
+                || status & TRIM_ERR != 0,
             divider: pwmtick_divider(self.bytes.get(PWMTICK)),
             separate_lines: syscfg(7),
             acknowledges: syscfg(5),
