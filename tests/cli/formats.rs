@@ -56,6 +56,14 @@ fn names_survive_csv_and_json() {
 }
 
 #[test]
+fn no_locale_can_split_a_name_in_a_csv_plan() {
+    let table = "device,channel,vf,\"width a;=1+1\"\n0,1,3.2,5\n";
+    let csv = lmm_fed("plan - --vmax 55 --csv", table).done();
+    let headings = r#"source,"requested a;=1+1","phase a;=1+1","width a;=1+1""#;
+    assert!(csv.lines().next().unwrap().ends_with(headings), "{csv}");
+}
+
+#[test]
 fn a_stored_trace_decodes() {
     let decoded = lmm("decode tests/cli/files/capture.trace").done();
     assert_eq!(decoded, include_str!("files/capture.txt"));

@@ -1,11 +1,16 @@
 //! Pixel tables as spreadsheets save them, and as people get them wrong.
 
+use std::io::{Cursor, Write};
+
 use tempfile::NamedTempFile;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
 
 use crate::run::{assert_has, column, command, finish, lmm, lmm_fed};
 
 const PLAN: &str = "plan - --vmax 55 --json";
 const CLEAN: &str = "device,channel,vf,width_a\n0,1,3.2,512\n1,16,2.95,1023\n";
+const XLSX: &[u8] = include_bytes!("files/tables.xlsx");
 
 fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(to_bytes).collect()
@@ -56,6 +61,9 @@ fn other_layouts_give_the_same_plan() {
         "device\tchannel\t\"Vf\n[mV]\"\twidth_a (%)\n0\t1\t3200\t50\n1\t16\t2950\t100\n",
         ",device,channel,vf,width_a\n0,0.0,1.0,3.1999999999999997,5.12E+02\n1,1.0,16.0,2.950,1023.000\n",
         "device,channel,vf,width_a\n0,1,3.2,512\ndevice,channel,vf,width_a\n1,16,2.95,1023\n\u{1A}",
+        &format!("Here it is:\n```csv\n{CLEAN}```\nThanks, and good luck\n"),
+        "| **device** | **channel** | **vf** | **width_a** |\n|---|:-:|--:|---|\n| 0 | 1 | 3.2 | 512 |\n| 1 | 16 | 2.95 | 1023 |\n",
+        "+---+---+\n|device|channel|vf|width_a|\n+===+===+\n|0|1|3.2|512|\n|1|16|2.95|1023|\n+---+---+\n",
     ] {
         let run = lmm_fed(PLAN, table);
         assert_eq!((&run.out, run.err.as_str()), (&clean, ""), "{table:?}");
@@ -171,4 +179,116 @@ fn the_limits_can_be_reached_but_not_passed() {
     let huge = NamedTempFile::new().unwrap();
     huge.as_file().set_len((64 << 20) + 1).unwrap();
     finish(command("plan --vmax 55").arg(huge.path()), b"").refused(1, &["limit is 64 MiB"]);
+}
+
+fn with_heading(heading: &str) -> String {
+    format!("device,channel,vf,{heading}\n0,1,3.2,50\n")
+}
+
+#[test]
+fn per_cent_is_known_however_it_is_spelt() {
+    for heading in [
+        "width（％）",
+        "width ％",
+        "width【%】",
+        "width (per cent)",
+        "width_per_cent",
+        "Width [in percent]",
+        "width_percentage",
+        "Width (Prozent)",
+    ] {
+        let pattern = &lmm_fed(PLAN, with_heading(heading)).json()["patterns"][0];
+        assert_eq!(pattern["name"], "width", "{heading}");
+        assert_eq!(column(pattern, "requested"), [512], "{heading}");
+    }
+}
+
+#[test]
+fn a_width_in_another_unit_is_refused() {
+    for heading in [
+        "width_us",
+        "width_low_ms",
+        "width-µs",
+        "widthUs",
+        "width/s",
+        "width in microseconds",
+        "width（μs）",
+        "width (‰)",
+    ] {
+        lmm_fed(PLAN, with_heading(heading)).refused(1, &[heading, "another unit"]);
+    }
+}
+
+#[test]
+fn a_name_that_only_looks_like_a_unit_is_kept() {
+    for table in [
+        "device,channel,vf,width_us (counts)\n0,1,3.2,50\n",
+        "device,channel,vf,width_us,width_eu\n0,1,3.2,50,60\n",
+        "device,channel,vf,source,requested_us,phase_us,width_us\n0,1,3.2,0,50,0,50\n",
+    ] {
+        let pattern = &lmm_fed(PLAN, table).json()["patterns"][0];
+        assert_eq!(pattern["name"], "width_us");
+        assert_eq!(column(pattern, "requested"), [50]);
+    }
+}
+
+#[test]
+fn a_column_that_may_be_misread_is_named() {
+    for (heading, remark) in [
+        ("Pulse width", "ignoring"),
+        ("duty", "ignoring"),
+        ("PWM (%)", "ignoring"),
+        ("low_width", "ignoring"),
+        ("width_pct_low", "as counts"),
+        ("width_at_10_ms", "as counts"),
+        ("width (0-255)", "as counts"),
+    ] {
+        let run = lmm_fed(PLAN, with_heading(heading));
+        assert_has(&run.err, &[remark, &format!("column D (\"{heading}\")")]);
+        run.done();
+    }
+}
+
+#[test]
+fn a_workbook_gives_the_same_plan() {
+    let clean = lmm_fed(PLAN, CLEAN).done();
+    let xlsx = lmm_fed(&format!("{PLAN} --sheet left"), XLSX);
+    assert_eq!(xlsx.done(), clean);
+    let ods = lmm_fed(PLAN, include_bytes!("files/table.ods"));
+    assert_eq!(ods.done(), clean);
+}
+
+#[test]
+fn a_wrong_workbook_is_refused_with_the_cause() {
+    for (option, cause) in [
+        ("", r#""Left", "Timed", "Dated" each hold a table"#),
+        ("--sheet Right", r#"no sheet "Right", only "Notes", "Left""#),
+        ("--sheet Notes", r#"sheet "Notes": no row has the headings"#),
+        ("--sheet Timed", r#"row 2, column D (width): "200 µs""#),
+        ("--sheet Dated", r#"row 2, column C (vf): "a date""#),
+    ] {
+        lmm_fed(&format!("{PLAN} {option}"), XLSX).refused(1, &[cause]);
+    }
+    lmm_fed(PLAN, &XLSX[..2000]).refused(1, &["damaged"]);
+    lmm_fed(PLAN, b"\xD0\xCF\x11\xE0").refused(1, &[".xls", "password"]);
+}
+
+#[test]
+fn a_small_workbook_cannot_unpack_to_a_huge_one() {
+    let ods = |content: &str, copies| {
+        let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+        let options = SimpleFileOptions::default().compression_method(CompressionMethod::Deflated);
+        archive.start_file("content.xml", options).unwrap();
+        archive.write_all(content.as_bytes()).unwrap();
+        for copy in 0_u8..copies {
+            let name = copy.to_string();
+            archive.deep_copy_file("content.xml", &name).unwrap();
+        }
+        lmm_fed(PLAN, archive.finish().unwrap().into_inner())
+    };
+    ods(&" ".repeat(1 << 20), 64).refused(1, &["when unpacked", "64 MiB"]);
+    let repeated = r#"<table:table><table:table-row table:number-rows-repeated="9000">
+        <table:table-cell table:number-columns-repeated="9000" office:value-type="float"/>"#;
+    ods(repeated, 0).refused(1, &["when unpacked"]);
+    ods("<table:table>", 0).refused(1, &["damaged"]);
 }

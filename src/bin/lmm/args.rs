@@ -44,11 +44,14 @@ pub struct ChipArgs {
     pub part: Part,
 }
 
-#[derive(clap::Args)]
-pub struct EncodingArgs {
+#[derive(clap::Args, Default)]
+pub struct TableArgs {
     /// The table's code page, such as windows-1251, if it is not Unicode
     #[arg(long = "encoding", value_name = "NAME", requires = "table", value_parser = encoding)]
     pub code_page: Option<&'static Encoding>,
+    /// The sheet that holds the table, if a workbook has several that could
+    #[arg(long, value_name = "NAME", requires = "table")]
+    pub sheet: Option<String>,
 }
 
 #[derive(clap::Args)]

@@ -61,6 +61,36 @@ pub fn trim(cell: &str) -> &str {
     quoted.map_or(cell, |inner| inner.trim_matches(is_padding))
 }
 
+/// A list of words, with spaces between them.
+#[derive(Clone, Copy)]
+pub struct Words(pub &'static str);
+
+impl Words {
+    pub fn all(self) -> impl Iterator<Item = &'static str> {
+        self.0.split(' ')
+    }
+
+    pub fn has(self, word: &str) -> bool {
+        self.all().any(|known| known == word)
+    }
+}
+
+/// The ASCII character that a full-width one stands for: `％` is `%`.
+pub fn narrow(c: char) -> char {
+    match c {
+        '！'..='～' => char::from((u32::from(c) - 0xFEE0) as u8),
+        '﹪' | '٪' => '%',
+        _ => c,
+    }
+}
+
+/// Whether a line opens or closes a block of code, in Markdown or on a forum.
+pub fn is_fence(line: &str) -> bool {
+    ["```", "~~~", "[code", "[/code", "<pre>", "</pre>"]
+        .iter()
+        .any(|mark| line.starts_with(mark))
+}
+
 /// A reader of rows of any length, with no heading.
 pub fn rows(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
     csv::ReaderBuilder::new()

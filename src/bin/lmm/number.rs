@@ -17,6 +17,8 @@ pub enum WidthUnit {
     Percent,
     /// The heading ends as in `width_50%`, which may be a name or a unit.
     Unclear,
+    /// The heading names a unit that a width cannot have, such as a time.
+    Foreign,
 }
 
 /// A whole number, which a spreadsheet may have given decimals: `16`, `16.0`.
@@ -72,7 +74,7 @@ pub fn forward_voltage(text: &str, default: VoltageUnit) -> Result<ForwardVoltag
 /// `500`, or a share of the period such as `50%`, to the nearest count.
 pub fn width(text: &str, default: WidthUnit) -> Result<Width> {
     let (digits, unit) = match (
-        strip_unit(text, &["%"]),
+        strip_unit(text, &["%", "％"]),
         strip_unit(text, &["counts", "count"]),
     ) {
         (Some(digits), _) => (digits, WidthUnit::Percent),
@@ -89,6 +91,10 @@ pub fn width(text: &str, default: WidthUnit) -> Result<Width> {
         WidthUnit::Unclear => {
             bail!("it may be counts or a percentage; end the heading with (counts) or (%)")
         }
+        WidthUnit::Foreign => bail!(
+            "a width is in counts or in per cent, and the heading ends in another unit; \
+             if that is part of the name, end the heading with (counts) or (%)"
+        ),
         WidthUnit::Percent => {
             ensure!(value <= 100.0, "it is above 100 %");
             (value * f64::from(PERIOD) / 100.0).round()
@@ -132,18 +138,34 @@ pub fn strip_hex_prefix(text: &str) -> Option<&str> {
     text.strip_prefix("0x").or(text.strip_prefix("0X"))
 }
 
-/// A number that is not negative, with a decimal point or a decimal comma.
+/// Whether `text` is a number. Unlike an error, which may record a backtrace, this costs little.
+pub fn is_number(text: &str) -> bool {
+    finite(text).is_some()
+}
+
+/// Whether `text` is [`whole`], at as little cost.
+pub fn is_count(text: &str) -> bool {
+    finite(text).is_some_and(|value| value >= 0.0 && value.fract() == 0.0)
+}
+
+/// A number with a decimal point or a decimal comma.
+pub fn signed(text: &str) -> Result<f64> {
+    finite(text).context("it is not a number")
+}
+
+/// A [`signed`] number that is not negative.
 fn decimal(text: &str) -> Result<f64> {
+    let value = signed(text)?;
+    ensure!(value >= 0.0, "it is negative");
+    Ok(value)
+}
+
+fn finite(text: &str) -> Option<f64> {
     let text = text.trim();
     let parsed = text
         .parse()
         .or_else(|_| text.replace(',', ".").replace('−', "-").parse());
-    let value: f64 = parsed
-        .ok()
-        .filter(|value: &f64| value.is_finite())
-        .context("it is not a number")?;
-    ensure!(value >= 0.0, "it is negative");
-    Ok(value)
+    parsed.ok().filter(|value: &f64| value.is_finite())
 }
 
 /// `1,000` and `1.000` are each a thousand in one country and one in another.
@@ -159,7 +181,8 @@ fn refuse_grouping(digits: &str, value: f64) -> Result<()> {
     Ok(())
 }
 
-fn strip_unit<'a>(text: &'a str, units: &[&str]) -> Option<&'a str> {
+/// What comes before one of the `units`, in any case.
+pub fn strip_unit<'a>(text: &'a str, units: &[&str]) -> Option<&'a str> {
     let text = text.trim_end();
     units.iter().find_map(|unit| {
         let (digits, end) = text.split_at_checked(text.len().checked_sub(unit.len())?)?;

@@ -10,7 +10,7 @@ use ti_lmm::tps92662::registers::Addressing;
 use ti_lmm::units::{Hertz, Micros, Phase};
 use ti_lmm::{Generation, Part};
 
-use crate::args::{BudgetArgs, EncodingArgs};
+use crate::args::{BudgetArgs, TableArgs};
 use crate::inspect::{identify, probe};
 use crate::link::{Bus, BusArgs};
 use crate::output::{note, print, printable, progress};
@@ -35,7 +35,7 @@ pub struct Args {
     /// A pixel table (CSV), as for `plan`
     table: PathBuf,
     #[command(flatten)]
-    encoding: EncodingArgs,
+    reading: TableArgs,
     /// Milliseconds to show each pattern for
     #[arg(long, value_name = "MS", default_value_t = 100)]
     #[arg(value_parser = clap::value_parser!(u32).range(..=3_600_000))]
@@ -60,7 +60,7 @@ pub fn run(args: &Args) -> Result<()> {
         last_device: part.last_address(),
         budget: budget.available(),
     };
-    let table = Table::read(&args.table, args.encoding.code_page, rules)?;
+    let table = Table::read(&args.table, &args.reading, rules)?;
     ensure!(
         !table.patterns.is_empty(),
         "there is nothing to play: no heading starts with width"

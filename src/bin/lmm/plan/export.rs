@@ -7,6 +7,7 @@ use serde_json::Value;
 use ti_lmm::units::Millivolts;
 
 use super::Design;
+use crate::output::joined;
 use crate::table::heading_for;
 
 /// Written as it goes, one channel to a line: the largest plan has five million.
@@ -61,9 +62,11 @@ pub fn csv(out: &mut dyn Write, design: &Design<'_>) -> Result<()> {
             heading_for(&plan.name),
         ]);
     }
-    let mut first_row = csv::Writer::from_writer(Vec::new());
-    first_row.write_record(headings)?;
-    out.write_all(&first_row.into_inner()?)?;
+    writeln!(
+        out,
+        "{}",
+        joined(headings.iter().map(|text| cell(text)), ",")
+    )?;
 
     for (index, pixel) in design.table.pixels.iter().enumerate() {
         let volts = f64::from(Millivolts::from(pixel.led.vf()).get()) / 1000.0;
@@ -87,4 +90,13 @@ pub fn csv(out: &mut dyn Write, design: &Design<'_>) -> Result<()> {
         writeln!(out)?;
     }
     Ok(())
+}
+
+/// Quoted if a spreadsheet of any locale could split it, and so start a formula in mid-name.
+fn cell(text: &str) -> String {
+    if text.contains([',', ';', '\t', '"', '\r', '\n']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text.into()
+    }
 }

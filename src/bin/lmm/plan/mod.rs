@@ -12,7 +12,7 @@ use ti_lmm::Part;
 use ti_lmm::schedule::{Budget, Effort, Limit, MAX_PIXELS, Outcome, Planner, Ratio, Worksheet};
 use ti_lmm::units::{ForwardVoltage, Millivolts, Phase, Pulse, Width};
 
-use crate::args::{BudgetArgs, ChipArgs, EncodingArgs, usage};
+use crate::args::{BudgetArgs, ChipArgs, TableArgs, usage};
 use crate::number::{self, VoltageUnit, WidthUnit};
 use crate::output::{OutputFile, counted, note, print, printable, progress, quoted};
 use crate::table::{Pattern, Rules, Table, most_devices};
@@ -35,7 +35,7 @@ pub struct Args {
     #[arg(required_unless_present = "devices", conflicts_with_all = ["devices", "vf", "width"])]
     table: Option<PathBuf>,
     #[command(flatten)]
-    encoding: EncodingArgs,
+    reading: TableArgs,
     #[command(flatten)]
     chip: ChipArgs,
     /// How to place the pulses
@@ -208,7 +208,7 @@ impl Args {
                     last_device: most_devices(part) - 1,
                     budget: budget.available(),
                 };
-                Table::read(path, self.encoding.code_page, rules)?
+                Table::read(path, &self.reading, rules)?
             }
             (None, Some((devices, vf))) => {
                 let pixels = usize::from(devices) * usize::from(part.channels());

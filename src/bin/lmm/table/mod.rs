@@ -1,23 +1,23 @@
 //! Pixel tables, as spreadsheets save them.
 
-mod header;
-mod row;
+mod columns;
+mod pixels;
+pub mod sheet;
+mod width;
 
-use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use anyhow::{Context, Result};
 use ti_lmm::Part;
 use ti_lmm::schedule::{Led, MAX_PIXELS};
 use ti_lmm::units::{ForwardVoltage, Millivolts, Width};
 
-use crate::input::{Input, marked_encoding};
+use crate::args::TableArgs;
 use crate::output::{note, quoted};
-pub use header::heading_for;
+use sheet::Sheet;
+pub use width::heading_for;
 
 const MAX_PATTERNS: usize = 10_000;
-const MAX_MEBIBYTES: u64 = 64;
 
 #[derive(Clone, Copy)]
 pub struct Pixel {
@@ -46,22 +46,29 @@ pub struct Rules {
 }
 
 impl Table {
-    pub fn read(path: &Path, code_page: Option<&'static Encoding>, rules: Rules) -> Result<Self> {
-        let input = Input::open(path)?;
-        let name = input.name.clone();
-        let read = || {
-            let (text, guessed) = decode(&read_bounded(input)?, code_page)?;
-            let table = row::read_all(&text, rules)?;
-            // A code page changes no number, so a guess matters only where a name shows it.
-            if guessed && let Some(pattern) = table.patterns.iter().find(|p| !p.name.is_ascii()) {
-                note(format_args!(
-                    "{name} is not UTF-8, so it was read as windows-1252; if {} is misspelt, give --encoding",
-                    quoted(&pattern.name)
-                ));
-            }
-            anyhow::Ok(table)
-        };
-        read().with_context(|| name.clone())
+    pub fn read(path: &Path, args: &TableArgs, rules: Rules) -> Result<Self> {
+        Self::from_sheet(&Self::open(path, args)?, rules)
+    }
+
+    /// Opens a pixel table, for a command that reads more of its columns.
+    pub fn open(path: &Path, args: &TableArgs) -> Result<Sheet> {
+        Sheet::open(path, args, columns::REQUIRED)
+    }
+
+    /// There is one pixel for each of the sheet's rows, in their order.
+    pub fn from_sheet(sheet: &Sheet, rules: Rules) -> Result<Self> {
+        let name = sheet.name();
+        let table = pixels::read_all(sheet, rules).with_context(|| name.to_owned())?;
+        // A code page changes no number, so a guess matters only where a name shows it.
+        if sheet.has_guessed_code_page()
+            && let Some(pattern) = table.patterns.iter().find(|p| !p.name.is_ascii())
+        {
+            note(format_args!(
+                "{name} is not UTF-8, so it was read as windows-1252; if {} is misspelt, give --encoding",
+                quoted(&pattern.name)
+            ));
+        }
+        Ok(table)
     }
 
     /// Chips with the same LED on every channel, and one pattern if there is a width.
@@ -123,39 +130,4 @@ impl AsRef<[Width]> for Pattern {
 /// How many chips it takes to hold the most pixels that can be planned.
 pub fn most_devices(part: Part) -> u8 {
     MAX_PIXELS.div_ceil(part.channels().into()) as u8
-}
-
-fn read_bounded(input: Input) -> Result<Vec<u8>> {
-    let limit = MAX_MEBIBYTES << 20;
-    let too_large = format!("it is too large; the limit is {MAX_MEBIBYTES} MiB");
-    ensure!(input.len.unwrap_or(0) <= limit, too_large);
-    let mut bytes = Vec::new();
-    input.reader.take(limit + 1).read_to_end(&mut bytes)?;
-    ensure!(bytes.len() as u64 <= limit, too_large);
-    Ok(bytes)
-}
-
-/// The text with plain line ends, and whether its code page is a guess.
-fn decode(bytes: &[u8], code_page: Option<&'static Encoding>) -> Result<(String, bool)> {
-    let is_utf8 = str::from_utf8(bytes).is_ok();
-    let known = marked_encoding(bytes)?
-        .or(code_page)
-        .or(is_utf8.then_some(UTF_8));
-    let (text, _, _) = known.unwrap_or(WINDOWS_1252).decode(bytes);
-    let text = text.trim_end_matches('\0');
-    ensure!(!text.contains('\0'), "it is not text; save it as CSV");
-    let text = text
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace('\r', "\n");
-    Ok((text, known.is_none()))
-}
-
-/// A column as a spreadsheet names it: A to Z, then AA.
-fn column_name(index: usize) -> String {
-    let last = char::from(b'A' + (index % 26) as u8);
-    match index / 26 {
-        0 => last.into(),
-        rest => format!("{}{last}", column_name(rest - 1)),
-    }
 }

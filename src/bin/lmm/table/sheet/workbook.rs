@@ -1,0 +1,160 @@
+//! The sheets of an .xlsx or .ods workbook, as the text that a spreadsheet would save.
+
+use std::io::{self, Cursor, Read};
+
+use anyhow::{Context, Result, bail, ensure};
+use calamine::{Data, Ods, Reader, SheetType, Xlsx};
+use zip::ZipArchive;
+
+use super::{MAX_BYTES, MAX_MEBIBYTES, ods};
+
+pub const DELIMITER: u8 = b'\t';
+
+pub const DAMAGED: &str = "it is a damaged workbook, or another kind of archive; save it as CSV";
+
+/// One sheet, with a line for each row.
+pub struct Tab {
+    pub name: String,
+    pub text: String,
+}
+
+/// What a cell's format shows after its number.
+#[derive(Clone, Copy)]
+enum Suffix<'a> {
+    /// The cell holds a fraction: 0.5 is shown as `50%`.
+    Percent,
+    Text(&'a str),
+}
+
+pub fn is_archive(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04")
+}
+
+pub fn sheets(bytes: &[u8]) -> Result<Vec<Tab>> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).context(DAMAGED)?;
+    let mut room = MAX_BYTES;
+    for index in 0..archive.len() {
+        // The sizes that an archive declares may be false, so each part is unpacked to count it.
+        let mut part = archive.by_index(index).context(DAMAGED)?.take(room + 1);
+        let len = io::copy(&mut part, &mut io::sink()).context(DAMAGED)?;
+        room = room.checked_sub(len).with_context(too_large)?;
+    }
+    let mut writer = Writer::default();
+    match archive.by_name("content.xml") {
+        Ok(content) => read_ods(bytes, &ods::survey(content)?, &mut writer)?,
+        Err(_) => read_xlsx(bytes, &mut writer)?,
+    }
+    Ok(writer.tabs)
+}
+
+pub fn too_large() -> String {
+    format!("it is too large when unpacked; the limit is {MAX_MEBIBYTES} MiB")
+}
+
+fn read_xlsx(bytes: &[u8], writer: &mut Writer) -> Result<()> {
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).context(DAMAGED)?;
+    let mut sheets = workbook.sheets_metadata().to_vec();
+    sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
+    for sheet in sheets {
+        let mut cells = (workbook.worksheet_cells_reader(&sheet.name)).context(DAMAGED)?;
+        writer.start(&sheet.name);
+        while let Some((cell, style)) = cells.next_cell_with_style_id().context(DAMAGED)? {
+            let format = (cells.styles().get(style)).and_then(|style| style.number_format.as_ref());
+            let suffix = suffix(format.map_or("", |format| &format.format_code));
+            let value = cell.get_value().clone().into();
+            writer.cell(cell.get_position(), &value, suffix)?;
+        }
+    }
+    Ok(())
+}
+
+fn read_ods(bytes: &[u8], percentages: &ods::Percentages, writer: &mut Writer) -> Result<()> {
+    let mut workbook = Ods::new(Cursor::new(bytes)).context(DAMAGED)?;
+    for (index, name) in workbook.sheet_names().iter().enumerate() {
+        let range = workbook.worksheet_range(name).context(DAMAGED)?;
+        let (top, left) = range.start().unwrap_or_default();
+        writer.start(name);
+        for (row, column, value) in range.used_cells() {
+            let position = (top + row as u32, left + column as u32);
+            let suffix = if percentages.contains(&(index, position)) {
+                Suffix::Percent
+            } else {
+                Suffix::Text("")
+            };
+            writer.cell(position, value, suffix)?;
+        }
+    }
+    Ok(())
+}
+
+/// The suffix of a number format such as `0.0%` or `0" µs"`. In quotes, `%` is only text.
+fn suffix(format: &str) -> Suffix<'_> {
+    let positive = format.split(';').next().unwrap_or_default();
+    let mut unquoted = positive.split('"').step_by(2);
+    let is_scaled = |part: &str| {
+        let mut signs = part.match_indices('%');
+        signs.any(|(at, _)| !part[..at].ends_with(['\\', '_', '*']))
+    };
+    if unquoted.any(is_scaled) {
+        return Suffix::Percent;
+    }
+    let quoted = positive.strip_suffix('"').and_then(|t| t.rsplit_once('"'));
+    Suffix::Text(match quoted {
+        Some((before, text)) if !before.is_empty() => text,
+        _ if positive.ends_with("\\%") => "%",
+        _ => "",
+    })
+}
+
+/// Writes cells, which must come in the order of reading.
+#[derive(Default)]
+struct Writer {
+    tabs: Vec<Tab>,
+    /// The row and the column that the last sheet's text has reached.
+    position: (u32, u32),
+    written: u64,
+}
+
+impl Writer {
+    fn start(&mut self, name: &str) {
+        self.position = (0, 0);
+        self.tabs.push(Tab {
+            name: name.into(),
+            text: String::new(),
+        });
+    }
+
+    fn cell(&mut self, position: (u32, u32), value: &Data, suffix: Suffix<'_>) -> Result<()> {
+        let shown = match (value, suffix) {
+            (Data::Empty, _) => return Ok(()),
+            (Data::Float(value), Suffix::Percent) => format!("{}%", rounded(value * 100.0)),
+            (Data::Float(value), Suffix::Text(text)) => format!("{}{text}", rounded(*value)),
+            // Some locales turn a typed 3.2 into the third of February.
+            (Data::DateTime(_) | Data::DateTimeIso(_), _) => "a date".into(),
+            (other, _) => other.to_string(),
+        };
+        let shown = shown.replace(['\t', '\r', '\n'], " ").replace('"', "\"\"");
+        let Some(tab) = self.tabs.last_mut().filter(|_| position >= self.position) else {
+            bail!(DAMAGED);
+        };
+        let rows = position.0 - self.position.0;
+        let columns = position.1 - if rows == 0 { self.position.1 } else { 0 };
+        // Cells far apart, or many that share one long text, take little room in the file.
+        self.written += u64::from(rows) + u64::from(columns) + shown.len() as u64;
+        ensure!(self.written <= MAX_BYTES, too_large());
+        tab.text += &"\n".repeat(rows as usize);
+        tab.text += &String::from(char::from(DELIMITER)).repeat(columns as usize);
+        if shown.contains('"') {
+            tab.text += &format!("\"{shown}\"");
+        } else {
+            tab.text += &shown;
+        }
+        self.position = position;
+        Ok(())
+    }
+}
+
+/// To the 15 digits that a spreadsheet shows, which hides the error of its arithmetic.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.14e}").parse().unwrap_or(value)
+}
