@@ -53,6 +53,7 @@
 //! | `async` | `bus::AsyncBus` and `port::AsyncIoPort`, on which every driver and the lamp are async |
 //! | `defmt` | `defmt::Format` on every public type |
 //! | `small-crc` | CRCs with no tables: smaller and slower |
+//! | `beam` | `beam`: from a camera's objects to patterns and masks |
 //! | `sim` | `sim`: simulated chips for host tests. It needs `std` |
 //! | `cli` | The `lmm` tool |
 //! | `tps929160` | `tps929160`: the TPS929160 and TPS929240 rear-light drivers |
@@ -79,6 +80,8 @@ extern crate std;
 #[macro_use]
 mod macros;
 
+#[cfg(feature = "beam")]
+pub mod beam;
 pub mod bus;
 pub mod frame;
 pub mod lamp;
