@@ -153,6 +153,7 @@ impl<'a, const PIXELS: usize, const OBJECTS: usize> Beam<'a, PIXELS, OBJECTS> {
         let mut output = Output {
             pattern: match share {
                 Scale::FULL => *wanted,
+                Scale::ZERO => *self.low_beam,
                 _ => blend(self.low_beam, wanted, share),
             },
             mask: [Scale::FULL; PIXELS],
@@ -218,13 +219,12 @@ impl<'a, const PIXELS: usize, const OBJECTS: usize> Beam<'a, PIXELS, OBJECTS> {
         self.updated = now;
         let Some(list) = &self.list else { return };
         let (age, rules) = (age(now, list.taken), Rules::new(&self.config));
-        let mut shadows = [Shadow::default(); OBJECTS];
+        let mut shadows = [Shadow::NONE; OBJECTS];
         for (shadow, &object) in shadows.iter_mut().zip(&list.objects) {
             *shadow = self.geometry.locate(Shadow::new(object, age, &self.config));
         }
-        let shadows = shadows.get(..list.objects.len()).unwrap_or(&shadows);
         for ((shade, pixel), scale) in self.shades.iter_mut().zip(self.geometry.pixels).zip(mask) {
-            *shade = shade.next(Clearance::of(pixel, shadows), elapsed, &rules);
+            *shade = shade.next(Clearance::of(pixel, &shadows), elapsed, &rules);
             *scale = shade.scale(&rules);
         }
     }

@@ -1,5 +1,7 @@
 //! Where the pixels shine, and how a pattern is moved across them.
 
+use core::ops::Range;
+
 use super::pattern::between;
 use super::shadow::Shadow;
 use super::{Angle, Area};
@@ -93,6 +95,7 @@ impl<'a, const PIXELS: usize> Geometry<'a, PIXELS> {
     fn resample(&self, pattern: &[Width; PIXELS], origin: impl Fn(i32) -> i32) -> [Width; PIXELS] {
         const NONE: u32 = u32::MAX;
         let mut result = *pattern;
+        let mut row: Option<Row> = None;
         for (width, pixel) in result.iter_mut().zip(self.pixels) {
             let origin = origin(double_centre(pixel));
             // The distance and width of the nearest pixel to each side.
@@ -106,7 +109,16 @@ impl<'a, const PIXELS: usize> Geometry<'a, PIXELS> {
             };
             // First, so that it wins against another pixel with the same centre.
             consider(pixel, *width);
-            for (other, &width) in self.pixels.iter().zip(pattern) {
+            row.take_if(|row| row.edges != (pixel.bottom(), pixel.top()));
+            let row = row.get_or_insert_with(|| Row::of(pixel, self.pixels));
+            let near = row.places_near(origin, self.pixels);
+            for (other, &width) in self
+                .pixels
+                .iter()
+                .zip(pattern)
+                .take(near.end)
+                .skip(near.start)
+            {
                 if share_a_row(pixel, other) {
                     consider(other, width);
                 }
@@ -126,6 +138,48 @@ impl<'a, const PIXELS: usize> Geometry<'a, PIXELS> {
             shadow.mirrored()
         } else {
             shadow
+        }
+    }
+}
+
+/// Where in the list the row of a pixel is. It saves a search of the whole list for every pixel.
+struct Row {
+    /// The bottom and top of the pixel.
+    edges: (Angle, Angle),
+    places: Range<usize>,
+    /// Whether the row is listed from left to right, with no other pixel in between.
+    is_sorted: bool,
+}
+
+impl Row {
+    fn of(pixel: &Area, pixels: &[Area]) -> Self {
+        let (mut places, mut is_sorted, mut last) = (0..0, true, None);
+        for (place, other) in pixels.iter().enumerate() {
+            if share_a_row(pixel, other) {
+                let centre = double_centre(other);
+                match last.replace(centre) {
+                    None => places.start = place,
+                    Some(last) => is_sorted &= places.end == place && last < centre,
+                }
+                places.end = place + 1;
+            }
+        }
+        Self {
+            edges: (pixel.bottom(), pixel.top()),
+            places,
+            is_sorted,
+        }
+    }
+
+    /// Places that include the row's nearest pixel on each side of a doubled angle.
+    fn places_near(&self, origin: i32, pixels: &[Area]) -> Range<usize> {
+        match pixels.get(self.places.clone()) {
+            Some(row) if self.is_sorted => {
+                let to_the_left = row.partition_point(|other| double_centre(other) <= origin);
+                let next = self.places.start + to_the_left;
+                next.saturating_sub(1)..next + 1
+            }
+            _ => self.places.clone(),
         }
     }
 }

@@ -19,6 +19,7 @@ const FRACTION_BITS: u32 = 17;
 
 /// `gap` is the closest that a shadow has come, in hundredths of a degree.
 #[derive(Clone, Copy, Debug)]
+#[repr(u16)] // Without it the compiler takes the fields apart with shifts.
 pub(super) enum Shade {
     Open,
     Held { gap: u16 },
@@ -53,7 +54,10 @@ impl Rules {
 
     /// The share of the light that is back so long after the start of a hold. `None` during it.
     pub(super) fn returned(&self, micros: u32) -> Option<Scale> {
-        Some(scale(self.raise(0, micros.checked_sub(self.hold)?)))
+        Some(match self.raise(0, micros.checked_sub(self.hold)?) {
+            FULL => Scale::FULL,
+            level => scale(level),
+        })
     }
 
     fn raise(&self, level: u32, micros: u32) -> u32 {
@@ -116,11 +120,8 @@ impl Shade {
     }
 }
 
-/// The share of the light that looks as bright as `level`.
+/// The share of the light that looks as bright as a `level` below [`FULL`].
 fn scale(level: u32) -> Scale {
-    if level >= FULL {
-        return Scale::FULL;
-    }
     let width: Width = Brightness::saturating((level >> FRACTION_BITS) as u16).into();
     Scale::saturating(width.get())
 }

@@ -3,7 +3,7 @@
 use super::{Area, Config, Object};
 
 /// An object's box with its margin and its predicted way.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Shadow {
     left: i32,
     right: i32,
@@ -12,17 +12,34 @@ pub(super) struct Shadow {
 }
 
 impl Shadow {
+    /// Too far away to affect any pixel. It fills the list, whose fixed length lets the compiler
+    /// unroll the search.
+    pub(super) const NONE: Self = Self {
+        left: 1 << 20,
+        right: 1 << 20,
+        bottom: 0,
+        top: 0,
+    };
+
     /// The shadow of an object that was seen `age` microseconds ago.
     pub(super) fn new(object: Object, age: u32, config: &Config) -> Self {
         // Neither time is above 30 s, so the product fits. The way is rounded up.
         let millis = (age + config.lookahead.get()).div_ceil(1000);
         let rate = object.rate().wide();
         let way = (rate.unsigned_abs() * millis).div_ceil(1000) as i32;
-        let (leftwards, rightwards) = if rate < 0 { (way, 0) } else { (0, way) };
-        let (area, margin) = (object.area(), config.margin.wide());
+        let mut shadow = Self::around(object.area(), config.margin.wide());
+        if rate < 0 {
+            shadow.left -= way;
+        } else {
+            shadow.right += way;
+        }
+        shadow
+    }
+
+    fn around(area: Area, margin: i32) -> Self {
         Self {
-            left: area.left().wide() - margin - leftwards,
-            right: area.right().wide() + margin + rightwards,
+            left: area.left().wide() - margin,
+            right: area.right().wide() + margin,
             bottom: area.bottom().wide() - margin,
             top: area.top().wide() + margin,
         }
@@ -57,18 +74,16 @@ pub(super) struct Clearance {
 
 impl Clearance {
     #[inline]
-    pub(super) fn of(pixel: &Area, shadows: &[Shadow]) -> Self {
+    pub(super) fn of<const N: usize>(pixel: &Area, shadows: &[Shadow; N]) -> Self {
+        let pixel = Shadow::around(*pixel, 0);
         let (mut dimming, mut nearest) = (i32::MAX, i32::MAX);
         for shadow in shadows {
-            let left = shadow.left - pixel.right().wide();
-            let right = pixel.left().wide() - shadow.right;
-            let below = shadow.bottom - pixel.top().wide();
-            let above = pixel.bottom().wide() - shadow.top;
-            let distance = left.max(right).max(above);
-            if below <= 0 {
-                dimming = dimming.min(distance);
+            let sideways = (shadow.left - pixel.right).max(pixel.left - shadow.right);
+            let below = shadow.bottom - pixel.top;
+            if below > 0 {
+                nearest = nearest.min(sideways.max(below));
             } else {
-                nearest = nearest.min(distance.max(below));
+                dimming = dimming.min(sideways.max(pixel.bottom - shadow.top));
             }
         }
         Self {

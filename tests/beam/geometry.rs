@@ -123,3 +123,23 @@ fn a_blend_is_exact_at_its_ends_and_rounds_between_them() {
     let quarter = blend(&from, &to, Scale::of::<256>());
     assert_eq!(quarter.map(Width::get), [256, 767, 7]);
 }
+
+#[test]
+fn the_order_of_the_pixels_changes_no_bend() {
+    let pixels = area(-1000, 1400, -300, 300).grid::<36, 3>();
+    let mut random = fastrand::Rng::with_seed(14);
+    for round in 0..200 {
+        let (beam, by) = ([0; 36].map(|_| random.u16(..1024)), random.i16(-900..900));
+        let mut order: [usize; 36] = std::array::from_fn(|place| place);
+        match round % 4 {
+            0 => random.shuffle(&mut order),
+            1 => order.reverse(),
+            2 => order.sort_by_key(|place| place % 12),
+            _ => order.swap(random.usize(..36), random.usize(..36)),
+        }
+        let bent = bend(Geometry::new(&pixels), beam, by);
+        let (pixels, beam) = (order.map(|at| pixels[at]), order.map(|at| beam[at]));
+        let reordered = bend(Geometry::new(&pixels), beam, by);
+        assert_eq!(reordered, order.map(|at| bent[at]), "round {round}");
+    }
+}

@@ -1,6 +1,7 @@
 //! Calls the library's API with arguments about which the optimiser knows nothing.
 
 use ti_lmm::backlight::{self, Analyser, Backlight, SpatialFilter, TemporalFilter, ZoneMap};
+use ti_lmm::beam::{self, Area, Beam, Geometry};
 use ti_lmm::lamp::{Fade, Lamp, Layout};
 use ti_lmm::schedule::{self, Planner};
 use ti_lmm::units::Width;
@@ -55,6 +56,16 @@ pub fn pure() {
         if let Ok(sheet) = planner.worksheet(any(), any()) {
             keep!(sheet.headroom(), sheet.widest(), sheet.current_factor());
         }
+    }
+    keep!(
+        any::<Area>().grid::<96, 3>(),
+        any::<Geometry<96>>().bend(input(), any()),
+        any::<Geometry<96>>().reflect(input()),
+        beam::blend::<96>(input(), input(), any()),
+    );
+    if let Ok(beam) = Beam::<96, 8>::new(any(), input(), any()) {
+        let mut beam = core::hint::black_box(beam.with_bins(input()));
+        keep!(beam.see(any(), any()), beam.update(any(), input()));
     }
     if let Ok(mut analyser) = Analyser::<4, 2>::new(any(), any(), any()) {
         keep!(

@@ -3,6 +3,7 @@
 #![no_std]
 #![no_main]
 
+mod beam;
 mod chips;
 mod frame;
 mod lamp;
@@ -15,6 +16,7 @@ fn main() -> ! {
     meter::start();
     frame::measure();
     lamp::measure();
+    beam::measure();
     exit(debug::EXIT_SUCCESS)
 }
 
