@@ -140,6 +140,67 @@ fn the_chip_sets_the_channels() {
 }
 
 #[test]
+fn without_vmax_it_says_only_what_the_source_needs() {
+    let args = "plan --devices 2 --vf 3.2 --width 500 --headroom 2";
+    let needs = "\
+What each source needs for no pattern to be dimmed
+Source  Phases  Vmax    Lowest voltage  Largest step
+0       packed  53.2 V  48 V            3.2 V
+0       spread  53.2 V  48 V            3.2 V
+0       tuned   53.2 V  48 V            3.2 V
+0       even    53.2 V  48 V            3.2 V
+";
+    assert_eq!(lmm(args).done(), needs);
+    assert!(lmm(&format!("{args} --vmax 40")).done().ends_with(needs));
+}
+
+#[test]
+fn the_vmax_that_it_finds_needs_no_dimming_and_a_tenth_of_a_volt_less_does() {
+    let table = "device,channel,vf,width_a,width_b\n0,1,6.4,700,100\n0,2,3.2,600,1023\n\
+                 0,3,2.2,500,300\n0,4,3.25,300,0\n0,5,2.2,200,800\n0,6,3.2,450,350\n";
+    let args = "plan - --json --headroom 0.55 --guard 3 --switch-drop 0.1";
+    let found = lmm_fed(args, table).json();
+    let needs = found["needs"].as_array().unwrap();
+    assert_eq!(needs.len(), 4);
+    for need in needs {
+        let (phases, vmax) = (need["phases"].as_str().unwrap(), need["vmax_mv"].as_u64());
+        let plan = |mv| {
+            lmm_fed(
+                &format!("{args} --phases {phases} --strict --vmax {mv}mV"),
+                table,
+            )
+        };
+        plan(vmax.unwrap()).done();
+        plan(vmax.unwrap() - 100).refused(1, &["--strict"]);
+    }
+}
+
+#[test]
+fn each_source_has_its_own_needs_even_above_the_rating() {
+    let table = "device,channel,vf,source,width\n0,1,50,0,1023\n0,2,50,0,600\n0,3,50,0,600\n\
+                 0,4,3,7,100\n0,5,4,7,100\n";
+    assert_has(
+        &lmm_fed("plan -", table).done(),
+        &[
+            "0       packed  150 V *  100 V           50 V\n",
+            "7       spread  4 V      0 V             4 V\n",
+            "* A matrix manager is rated for 60 V",
+        ],
+    );
+}
+
+#[test]
+fn fixed_phases_come_with_the_factor_that_suits_every_pattern() {
+    let table = "device,channel,vf,width_a,width_b\n0,1,3,600,1023\n0,2,3,600,1023\n";
+    let report = |phases| lmm_fed(&format!("plan - --vmax 4 --phases {phases}"), table).done();
+    assert_has(
+        &report("even"),
+        &["every pattern: 50.0 %", "Scale::of::<513>()"],
+    );
+    assert!(!report("packed").contains("every pattern:"));
+}
+
+#[test]
 fn wrong_usage_is_status_2() {
     for (args, word) in [
         ("--vmax 60.1 --devices 2 --vf 3.2", "above 60 V"),
@@ -154,6 +215,10 @@ fn wrong_usage_is_status_2() {
         ("--vmax 55 --devices 2 --vf 3.2 --width 1024", "1023"),
         ("--vmax 55 --devices 2", "--vf"),
         ("--vmax 55", "TABLE"),
+        ("--devices 2 --vf 3.2", "give --vmax"),
+        ("examples/beam.csv --csv", "--vmax"),
+        ("examples/beam.csv --rust", "--vmax"),
+        ("examples/beam.csv --strict", "--vmax"),
         ("examples/beam.csv --vmax 55 --width 5", "--width"),
         ("examples/beam.csv --vmax 55 --json --csv", "--csv"),
         ("examples/beam.csv --vmax 55 --pattern fog", "\"fog\""),

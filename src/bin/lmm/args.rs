@@ -58,8 +58,8 @@ pub struct TableArgs {
 #[command(next_help_heading = "Budget of each current source")]
 pub struct BudgetArgs {
     /// The highest voltage that the source can give, at most 60
-    #[arg(long, value_name = "V", value_parser = volts)]
-    vmax: Millivolts,
+    #[arg(long, value_name = "V", required = true, value_parser = volts)]
+    pub vmax: Option<Millivolts>,
     /// Volts to keep unused below Vmax
     #[arg(long, value_name = "V", default_value = "0", value_parser = volts)]
     headroom: Millivolts,
@@ -73,8 +73,12 @@ pub struct BudgetArgs {
 }
 
 impl BudgetArgs {
+    /// The most that a matrix manager is rated for.
+    pub const RATED: Millivolts = Millivolts::new(60_000);
+
+    /// If the command lets `--vmax` be left out, it is [`RATED`](Self::RATED).
     pub fn budget(&self) -> Result<Budget> {
-        let Self { vmax, headroom, .. } = *self;
+        let (vmax, headroom) = (self.vmax.unwrap_or(Self::RATED), self.headroom);
         if headroom >= vmax {
             usage!("--vmax {vmax} less --headroom {headroom} leaves nothing for the LEDs");
         }

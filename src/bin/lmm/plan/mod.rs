@@ -1,6 +1,7 @@
 //! `lmm plan`: TI's worksheet.
 
 mod export;
+mod needs;
 mod report;
 mod rust;
 mod svg;
@@ -27,8 +28,12 @@ const MOST_NAMED: usize = 10;
 Examples:
   lmm plan --vmax 55 --devices 2 --vf 3.2 --width 500 --phases even
   lmm plan --vmax 55 --devices 1 --vf 6.6
+  lmm plan beam.csv --headroom 2
   lmm plan beam.csv --vmax 55 --headroom 2 --svg beam.svg
   lmm plan beam.csv --vmax 55 --phases tuned --rust > beam.rs")]
+#[command(mut_arg("vmax", |vmax| vmax.required(false).help(
+    "The highest voltage that the source can give, at most 60 [default: find what it must be]"
+)))]
 pub struct Args {
     /// A pixel table (CSV): device, channel, vf, an optional source, and a width column for each
     /// pattern. - is standard input
@@ -42,7 +47,7 @@ pub struct Args {
     #[arg(long, value_enum, default_value_t = Placement::Packed)]
     phases: Placement,
     /// Fail, and write no plan, if a pattern has to be scaled
-    #[arg(long)]
+    #[arg(long, requires = "vmax")]
     strict: bool,
 
     /// How many chips there are, with every channel in use
@@ -77,13 +82,13 @@ pub struct Args {
     #[arg(long, group = "format", help_heading = "Output")]
     json: bool,
     /// Print Rust constants
-    #[arg(long, group = "format", help_heading = "Output")]
+    #[arg(long, group = "format", requires = "vmax", help_heading = "Output")]
     rust: bool,
     /// Print a pixel table of the delivered widths, with their phases
-    #[arg(long, group = "format", help_heading = "Output")]
+    #[arg(long, group = "format", requires = "vmax", help_heading = "Output")]
     csv: bool,
     /// Also draw the string voltage and the pulses
-    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    #[arg(long, value_name = "FILE", requires = "vmax", help_heading = "Output")]
     svg: Option<PathBuf>,
     /// Leave out all but this pattern
     #[arg(long, value_name = "NAME", help_heading = "Output")]
@@ -135,6 +140,22 @@ pub fn run(args: &Args) -> Result<()> {
         .map(|path| OutputFile::new(path, args.table.as_deref()));
     let picture = picture.transpose()?;
     let table = args.table(budget)?;
+    let needs = || {
+        let patterns = wanted(&table.patterns, args.pattern.as_deref())?;
+        needs::find(&table, &patterns, budget)
+    };
+    if args.budget.vmax.is_none() {
+        if table.patterns.is_empty() {
+            usage!("give --vmax to find the widest width, or widths to find the Vmax");
+        }
+        let needs = needs()?;
+        let write = if args.json {
+            needs::json
+        } else {
+            needs::report
+        };
+        return print(|out| write(out, &needs));
+    }
     let (leds, budgets) = (table.leds(), vec![budget; table.budget_count()]);
     let mut design = Design {
         table: &table,
@@ -172,8 +193,31 @@ pub fn run(args: &Args) -> Result<()> {
         Args { json: true, .. } => export::json(out, &design),
         Args { csv: true, .. } => export::csv(out, &design),
         Args { rust: true, .. } => rust::write(out, &design),
-        _ => report::write(out, &design),
+        _ if table.patterns.is_empty() => report::write(out, &design),
+        _ => {
+            report::write(out, &design)?;
+            writeln!(out)?;
+            // The search takes longer than the plan, which can be read meanwhile.
+            out.flush()?;
+            needs::report(out, &needs()?)
+        }
     })
+}
+
+/// All the patterns, or those that are called `only`.
+fn wanted<'a>(patterns: &'a [Pattern], only: Option<&str>) -> Result<Vec<&'a Pattern>> {
+    let is_wanted = |pattern: &&Pattern| {
+        only.is_none_or(|name| name.to_lowercase() == pattern.name.to_lowercase())
+    };
+    let wanted: Vec<_> = patterns.iter().filter(is_wanted).collect();
+    if let (Some(name), []) = (only, &wanted[..]) {
+        usage!(
+            "no pattern is called {}; the first is {}",
+            quoted(name),
+            quoted(&patterns[0].name)
+        );
+    }
+    Ok(wanted)
 }
 
 /// Says which patterns were dimmed to fit.
@@ -248,17 +292,7 @@ impl Design<'_> {
         } else {
             &self.table.patterns
         };
-        let is_wanted = |pattern: &&Pattern| {
-            only.is_none_or(|name| name.to_lowercase() == pattern.name.to_lowercase())
-        };
-        let wanted: Vec<_> = patterns.iter().filter(is_wanted).collect();
-        if let (Some(name), []) = (only, &wanted[..]) {
-            usage!(
-                "no pattern is called {}; the first is {}",
-                quoted(name),
-                quoted(&patterns[0].name)
-            );
-        }
+        let wanted = wanted(patterns, only)?;
 
         let even = self.planner.even();
         let fixed = match self.placement {

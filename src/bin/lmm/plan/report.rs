@@ -3,10 +3,10 @@
 use std::io::Write;
 
 use anyhow::Result;
-use ti_lmm::schedule::{Ratio, Worksheet};
+use ti_lmm::schedule::{Ratio, Scale, Worksheet};
 use ti_lmm::units::Millivolts;
 
-use super::{Design, Planned};
+use super::{Design, Placement, Planned};
 use crate::output::{columns, counted, joined, printable};
 
 const PLOT_ROWS: u32 = 8;
@@ -32,6 +32,23 @@ pub fn write(out: &mut dyn Write, design: &Design<'_>) -> Result<()> {
         writeln!(
             out,
             "\nChoose another pattern with --pattern, or list all with --csv."
+        )?;
+    }
+    common_factor(out, design)
+}
+
+/// On fixed phases, the factor at which all the patterns fit.
+fn common_factor(out: &mut dyn Write, design: &Design<'_>) -> Result<()> {
+    let scales = design.plans.iter().map(|plan| plan.outcome.scale());
+    if let Some(scale) = scales.min().filter(|&scale| scale != Scale::FULL)
+        && design.placement != Placement::Packed
+        && design.plans.len() > 1
+    {
+        writeln!(
+            out,
+            "\nOne factor suits every pattern: {scale}. To hold the brightness steady, call \
+             set_max_scale(Scale::of::<{}>()).",
+            scale.get()
         )?;
     }
     Ok(())
