@@ -76,7 +76,8 @@ impl<const N: usize> Planner<'_, N> {
     /// Spreads the pixels that are budgeted as never lit or as always lit.
     fn spread_steady_pixels(&self, source: u8, budget: Budget, pulses: &mut [Pulse]) {
         let is_steady = |led: Led, pulse: Pulse| {
-            led.source() == source && Block::new(budget, led, pulse.width()).span % COUNTS == 0
+            led.source() == source
+                && matches!(Block::new(budget, led, pulse.width()).span, 0 | COUNTS)
         };
         let pixels = self.with(source, pulses);
         let spread = Spread::new(pixels.filter(|&(led, pulse)| is_steady(led, pulse)).count());
