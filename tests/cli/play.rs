@@ -10,7 +10,8 @@ use crate::run::{assert_has, column, lmm, lmm_fed, lmm_writing};
 /// Microseconds in two periods at 488 Hz, and in one byte at 1 Mbit/s.
 const SETTLING: u64 = 4096;
 const BYTE: u64 = 10;
-const PLAIN_BLOCKS: std::ops::Range<usize> = 0x15..0x3D;
+const PHASE_BLOCK: usize = 0x15;
+const WIDTH_BLOCK: usize = 0x29;
 const BANK_PHASE: usize = 0x3D;
 const BANK_WIDTH: usize = 0x51;
 
@@ -50,17 +51,17 @@ struct Chip {
 impl Chip {
     fn write(&mut self, register: u8, data: &[u8], now: u64) {
         for (address, &byte) in (usize::from(register)..).zip(data) {
-            assert!(
-                !PLAIN_BLOCKS.contains(&address),
-                "this reader knows only the bank blocks"
-            );
             self.bytes.insert(address, byte.into());
         }
-        for (block, settings) in [
-            (BANK_PHASE, &mut self.phases),
-            (BANK_WIDTH, &mut self.widths),
+        for (plain, block, settings) in [
+            (PHASE_BLOCK, BANK_PHASE, &mut self.phases),
+            (WIDTH_BLOCK, BANK_WIDTH, &mut self.widths),
         ] {
             for (index, setting) in settings.iter_mut().enumerate() {
+                if usize::from(register) == plain && data.len() == 20 {
+                    let low = data[16 + index / 4] >> (index % 4 * 2) & 3;
+                    setting.set(u16::from(data[index]) << 2 | u16::from(low), now);
+                }
                 let group = block + index / 4 * 5;
                 let (low, high) = (
                     self.bytes.get(&(group + index % 4)),
@@ -141,6 +142,7 @@ fn replay(trace: &str, plan: &Value, with_waits: bool) -> (u64, Vec<Shown>) {
                     highest = highest.max(after);
                 }
             }
+            _ if line.starts_with("# set ") => {}
             _ => {
                 let held = |pick: fn(&Chip) -> &[Setting; 16]| {
                     Vec::from_iter(places().map(|(device, index)| {
@@ -196,6 +198,40 @@ fn each_pattern_is_held_in_simulated_time() {
     );
     assert_has(&trace, &["# pattern width_oncoming\nwait 700000\n"]);
     assert_eq!(trace.matches("\nwait 700000\n").count(), 3);
+}
+
+/// The microseconds from the first `# set` of a trace to each of them.
+fn times_set(trace: &str) -> Vec<u64> {
+    let (mut now, mut times) = (0, Vec::new());
+    for line in trace.lines().skip_while(|line| !line.starts_with("# set")) {
+        match line.split_once(' ').unwrap() {
+            ("wait", micros) => now += micros.parse::<u64>().unwrap(),
+            ("<" | ">", bytes) => now += BYTE * bytes.split(' ').count() as u64,
+            (_, comment) => times.extend(comment.starts_with("set").then_some(now)),
+        }
+    }
+    times
+}
+
+#[test]
+fn every_sets_each_pattern_on_time_and_lets_the_last_arrive() {
+    let args = "tests/cases/moving-48-equal.csv --vmax 55 --phases spread";
+    let plan = lmm(&format!("plan {args} --json")).json();
+    for (every, all_arrive) in [(2, false), (20, true)] {
+        let (run, trace) = lmm_writing(&format!("play {args} --every {every} --sim --trace"), "");
+        run.done();
+        let times = times_set(&trace);
+        assert_eq!(times.len(), 24);
+        for (due, time) in (0..).step_by(every * 1000).zip(times) {
+            assert!(time.abs_diff(due) < 2000, "{time} for {due}");
+        }
+        let (highest, shown) = replay(&trace, &plan, true);
+        assert!(highest <= 55_000, "{highest} mV");
+        assert_eq!(shown.len() == 24, all_arrive);
+        let last = ["phase", "width"].map(|field| column(&plan["patterns"][23], field));
+        assert_eq!(shown.last().unwrap().1, last);
+    }
+    lmm(&format!("play {args} --every 20 --hold 20 --sim")).refused(2, &["--hold"]);
 }
 
 #[test]

@@ -1,24 +1,24 @@
 //! `lmm play`: a table's patterns through [`Lamp`].
 
-use std::{iter, path::PathBuf};
+use std::{iter, path::PathBuf, time::Instant};
 
 use anyhow::{Context, Result, ensure};
-use ti_lmm::lamp::{self, Chip, Config, Event, Layout, Pixel, Warning};
+use ti_lmm::lamp::{self, Chip, Config, Event, Layout, Pixel, Progress, Warning};
 use ti_lmm::schedule::{Budget, MAX_PIXELS, Outcome, Planner};
-use ti_lmm::sim::Board;
+use ti_lmm::sim::{self, Board};
 use ti_lmm::tps92662::registers::Addressing;
-use ti_lmm::units::{Hertz, Micros, Phase};
+use ti_lmm::units::{Hertz, Micros};
 use ti_lmm::{Generation, Part};
 
 use crate::args::{BudgetArgs, TableArgs};
 use crate::inspect::{identify, probe};
-use crate::link::{Bus, BusArgs};
+use crate::link::{Bus, BusArgs, Trace};
 use crate::output::{note, print, printable, progress};
 use crate::plan::{note_scaled, tune};
-use crate::table::{Rules, Table};
+use crate::table::{Pattern, Rules, Table};
 
 /// One for each address.
-const MAX_CHIPS: usize = 31;
+pub const MAX_CHIPS: usize = 31;
 /// Enough bus time to check every chip once.
 const WHOLE_ROUND: Micros = Micros::new(10_000_000);
 
@@ -30,6 +30,7 @@ The table must name every chip on the string. The last pattern stays lit.
 
 Examples:
   lmm play beam.csv --vmax 55 --sim --trace play.trace
+  lmm play swing.csv --vmax 55 --phases spread --every 20 --sim
   lmm play beam.csv --vmax 55 --headroom 2 --hold 2000 --port /dev/ttyUSB0 --echo")]
 pub struct Args {
     /// A pixel table (CSV), as for `plan`
@@ -40,6 +41,24 @@ pub struct Args {
     #[arg(long, value_name = "MS", default_value_t = 100)]
     #[arg(value_parser = clap::value_parser!(u32).range(..=3_600_000))]
     hold: u32,
+    /// Set the next pattern every MS milliseconds, whether or not the last has fully arrived
+    #[arg(long, value_name = "MS", conflicts_with = "hold")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=3_600_000))]
+    every: Option<u32>,
+    #[command(flatten)]
+    lamp: LampArgs,
+    #[command(flatten)]
+    budget: BudgetArgs,
+    #[command(flatten)]
+    bus: BusArgs,
+}
+
+/// The options of every command that runs a lamp.
+#[derive(clap::Args)]
+pub struct LampArgs {
+    /// How to place the pulses
+    #[arg(long, value_enum, default_value_t = Placement::Tuned)]
+    phases: Placement,
     /// The PWM frequency
     #[arg(long, value_name = "HZ", default_value_t = 488)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..))]
@@ -47,10 +66,14 @@ pub struct Args {
     /// The chips' SYNC pins are not joined, so line them up by a broadcast
     #[arg(long)]
     no_sync_wire: bool,
-    #[command(flatten)]
-    budget: BudgetArgs,
-    #[command(flatten)]
-    bus: BusArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Placement {
+    /// Fixed phases made for the table's patterns
+    Tuned,
+    /// Fixed phases that suit any beam
+    Spread,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -66,19 +89,18 @@ pub fn run(args: &Args) -> Result<()> {
         "there is nothing to play: no heading starts with width"
     );
     let budgets = vec![budget; table.budget_count()];
-    let phases = tune(&Planner::new(&table.leds(), &budgets)?, &table.patterns)?;
-    let pixels = pixels(&table, &phases)?;
+    let pixels = args.lamp.pixels(&table, &table.patterns, &budgets)?;
 
-    let mut link = args
-        .bus
-        .open(Some(&args.table), |board| populate(board, &table, part))?;
+    let mut link = args.bus.open(Some(&args.table), |board| {
+        populate(board, &table, part).map(drop)
+    })?;
     let layout = chips(&mut link.bus, &args.bus, &table)
         .and_then(|chips| Ok(Layout::new(&chips, &pixels, &budgets)?));
     let result = match layout {
         Err(error) => Err(error),
         Ok(layout) => {
-            let mut lamp = Lamp::new(link.bus, &layout, args.config(&table));
-            let result = play(&mut lamp, &table, budget, args.hold, link.board.as_ref());
+            let mut lamp = Lamp::new(link.bus, &layout, args.lamp.config(&table));
+            let result = play(&mut lamp, &table, budget, args, link.board.as_ref());
             link.bus = lamp.release();
             result
         }
@@ -90,7 +112,7 @@ fn play(
     lamp: &mut Lamp<'_>,
     table: &Table,
     budget: Budget,
-    hold: u32,
+    args: &Args,
     board: Option<&Board>,
 ) -> Result<()> {
     lamp.start().context("the lamp did not start")?;
@@ -102,21 +124,28 @@ fn play(
     probes.iter().for_each(|(_, probe)| probe.reset());
 
     let mut scaled: Vec<(&str, Outcome)> = Vec::new();
+    let (mut clock, mut due, mut arrived) = (stopwatch(board), 0, true);
     let bar = progress("Playing", Some(table.patterns.len() as u64));
     for pattern in bar.wrap_iter(table.patterns.iter()) {
         let name = printable(&pattern.name);
-        let outcome = lamp.show(&pattern.widths).with_context(|| name.clone())?;
-        if let Some(trace) = &mut lamp.bus_mut().port_mut().trace {
-            trace.pattern(&pattern.name);
-        }
+        let outcome = give(lamp, pattern, args.every.is_none()).with_context(|| name.clone())?;
         bar.suspend(|| print(|out| Ok(writeln!(out, "{name}: {outcome}")?)))?;
         scaled.extend(
             outcome
                 .is_scaled()
                 .then_some((pattern.name.as_str(), outcome)),
         );
-        lamp.wait(Micros::new(hold * 1000))?;
+        if let Some(every) = args.every {
+            due += u64::from(every) * 1000;
+            arrived = poll_until(lamp, &mut clock, due, pattern).with_context(|| name.clone())?;
+        } else {
+            lamp.wait(Micros::new(args.hold * 1000))?;
+        }
         bar.suspend(|| tell_events(lamp));
+    }
+    if let (false, Some(last)) = (arrived, table.patterns.last()) {
+        lamp.wait(Micros::ZERO)?;
+        record(lamp, |trace| trace.pattern(&last.name));
     }
     bar.finish_and_clear();
     // Only now: each check costs a USB adapter's delay, and would clutter the trace.
@@ -143,6 +172,66 @@ fn play(
     })
 }
 
+/// Gives the lamp a pattern, and if `wait`, has it completely written.
+fn give(lamp: &mut Lamp<'_>, pattern: &Pattern, wait: bool) -> Result<Outcome> {
+    if wait {
+        let outcome = lamp.show(&pattern.widths)?;
+        record(lamp, |trace| trace.pattern(&pattern.name));
+        Ok(outcome)
+    } else {
+        record(lamp, |trace| trace.set(&pattern.name));
+        Ok(lamp.set(&pattern.widths)?)
+    }
+}
+
+/// Runs the lamp until `clock` reads `end`, and says whether `pattern` was completely written.
+fn poll_until(
+    lamp: &mut Lamp<'_>,
+    clock: &mut impl FnMut() -> u64,
+    end: u64,
+    pattern: &Pattern,
+) -> Result<bool> {
+    loop {
+        let progress = lamp.poll(|| Micros::new(clock() as u32))?;
+        let left = Micros::new(end.saturating_sub(clock()) as u32);
+        match progress {
+            Progress::Done => {
+                record(lamp, |trace| trace.pattern(&pattern.name));
+                lamp.bus_mut().wait(left);
+                return Ok(true);
+            }
+            Progress::Wait(time) => {
+                lamp.bus_mut().wait(time.min(left));
+                if time >= left {
+                    return Ok(false);
+                }
+            }
+        }
+    }
+}
+
+/// Counts microseconds from now, in the simulator's time if there is one.
+fn stopwatch(board: Option<&Board>) -> impl FnMut() -> u64 {
+    let began = Instant::now();
+    let (mut last, mut passed) = (board.map_or(0, |board| board.now().get()), 0);
+    move || match board {
+        Some(board) => {
+            // The simulator's clock wraps after 71 minutes.
+            let now = board.now().get();
+            passed += u64::from(now.wrapping_sub(last));
+            last = now;
+            passed
+        }
+        None => began.elapsed().as_micros() as u64,
+    }
+}
+
+fn record(lamp: &mut Lamp<'_>, event: impl FnOnce(&mut Trace)) {
+    if let Some(trace) = &mut lamp.bus_mut().port_mut().trace {
+        event(trace);
+    }
+}
+
 fn tell_events(lamp: &mut Lamp<'_>) {
     // Every factory-new TPS92664 has this warning.
     iter::from_fn(|| lamp.next_event())
@@ -150,8 +239,8 @@ fn tell_events(lamp: &mut Lamp<'_>) {
         .for_each(note);
 }
 
-impl Args {
-    fn config(&self, table: &Table) -> Config {
+impl LampArgs {
+    pub fn config(&self, table: &Table) -> Config {
         let addressing = match table.devices().last() {
             None | Some(..8) => Addressing::UpTo8,
             Some(8..16) => Addressing::UpTo16,
@@ -162,18 +251,30 @@ impl Args {
             .with_sync_wire(!self.no_sync_wire)
             .with_addressing(addressing)
     }
-}
 
-fn pixels(table: &Table, phases: &[Phase]) -> Result<Vec<Pixel>> {
-    let pixels = table.pixels.iter().zip(phases).map(|(pixel, &phase)| {
-        let placed = Pixel::new(
-            pixel.device.try_into()?,
-            pixel.channel.try_into()?,
-            pixel.led.vf(),
-        );
-        Ok(placed.with_source(pixel.led.source()).with_phase(phase))
-    });
-    pixels.collect()
+    /// The table's pixels, with their phases. Tuned ones are made for `patterns`.
+    pub fn pixels(
+        &self,
+        table: &Table,
+        patterns: &[Pattern],
+        budgets: &[Budget],
+    ) -> Result<Vec<Pixel>> {
+        let leds = table.leds();
+        let planner = Planner::new(&leds, budgets)?;
+        let phases = match self.phases {
+            Placement::Tuned => tune(&planner, patterns)?,
+            Placement::Spread => planner.spread().to_vec(),
+        };
+        let pixels = table.pixels.iter().zip(phases).map(|(pixel, phase)| {
+            let placed = Pixel::new(
+                pixel.device.try_into()?,
+                pixel.channel.try_into()?,
+                pixel.led.vf(),
+            );
+            Ok(placed.with_source(pixel.led.source()).with_phase(phase))
+        });
+        pixels.collect()
+    }
 }
 
 /// The table's chips, with the one that leads first.
@@ -197,7 +298,9 @@ fn chips(bus: &mut Bus, args: &BusArgs, table: &Table) -> Result<Vec<Chip>> {
     Ok(chips)
 }
 
-fn populate(board: &Board, table: &Table, part: Part) -> Result<()> {
+/// Puts the table's chips and LEDs on a simulated board.
+pub fn populate(board: &Board, table: &Table, part: Part) -> Result<Vec<sim::Chip>> {
+    let mut chips = Vec::new();
     for (index, device) in table.devices().into_iter().enumerate() {
         let needs_a_clock = index == 0 && part == Part::Tps92667;
         let chip = board.add(if needs_a_clock { Part::Tps92664 } else { part }, device)?;
@@ -205,6 +308,7 @@ fn populate(board: &Board, table: &Table, part: Part) -> Result<()> {
             chip.led(pixel.channel)?
                 .connect(pixel.led.vf(), pixel.led.source());
         }
+        chips.push(chip);
     }
-    Ok(())
+    Ok(chips)
 }

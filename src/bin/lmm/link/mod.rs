@@ -19,7 +19,7 @@ use crate::output::{OutputFile, note};
 use line::Uart;
 use line::{Line, LineError};
 use serial::Serial;
-use trace::Trace;
+pub use trace::Trace;
 
 pub type Bus = bus::Bus<Line>;
 

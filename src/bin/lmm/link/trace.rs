@@ -58,6 +58,10 @@ impl Trace {
         }
     }
 
+    pub fn set(&mut self, name: &str) {
+        self.text += &format!("# set {}\n", printable(name));
+    }
+
     pub fn pattern(&mut self, name: &str) {
         self.text += &format!("# pattern {}\n", printable(name));
     }
