@@ -3,14 +3,12 @@
 
 #![cfg(feature = "tlc6c57xx")]
 
-use ti_lmm::tlc6c57xx as driver;
-
-#[macro_use]
+#[path = "../support/finish.rs"]
+mod finish;
 #[path = "../support/shifted.rs"]
 mod shifted;
 
 mod values;
-mod wire;
 
 #[cfg(feature = "backlight")]
 mod image;
@@ -22,13 +20,41 @@ mod sensors;
 #[cfg(feature = "sim")]
 #[macro_use]
 mod bench;
-#[cfg(feature = "sim")]
-mod chain;
 #[cfg(all(feature = "sim", feature = "async"))]
 mod dropped;
 #[cfg(feature = "sim")]
-mod faults;
-#[cfg(all(feature = "sim", feature = "backlight"))]
-mod frames;
-#[cfg(feature = "sim")]
 mod simulator;
+
+/// The tests of the driver's calls, on the blocking interface.
+#[path = "."]
+mod blocking {
+    use ti_lmm::tlc6c57xx::Interface;
+
+    use crate::finish::Blocking as Finish;
+
+    #[cfg(feature = "sim")]
+    mod chain;
+    #[cfg(feature = "sim")]
+    mod faults;
+    #[cfg(all(feature = "sim", feature = "backlight"))]
+    mod frames;
+    mod wire;
+}
+
+/// The same tests, on the async interface.
+#[cfg(feature = "async")]
+#[allow(clippy::duplicate_mod)]
+#[path = "."]
+mod asynch {
+    use ti_lmm::tlc6c57xx::AsyncInterface as Interface;
+
+    use crate::finish::Async as Finish;
+
+    #[cfg(feature = "sim")]
+    mod chain;
+    #[cfg(feature = "sim")]
+    mod faults;
+    #[cfg(all(feature = "sim", feature = "backlight"))]
+    mod frames;
+    mod wire;
+}

@@ -2,23 +2,6 @@
 
 use embedded_hal_mock::eh1::digital::{Mock, State, Transaction};
 
-/// Runs each test with the blocking interface of `crate::driver`, and with the async one.
-macro_rules! both {
-    ($(async fn $name:ident() $body:block)*) => {
-        mod blocking {
-            use super::*;
-            use crate::driver::Interface;
-            $(#[maybe_async::must_be_sync] #[test] async fn $name() $body)*
-        }
-        #[cfg(feature = "async")]
-        mod asynch {
-            use super::*;
-            use crate::driver::AsyncInterface as Interface;
-            $(#[test] fn $name() { embassy_futures::block_on(async $body) })*
-        }
-    };
-}
-
 /// A pin that expects these levels, such as `"010"`.
 pub fn pin(levels: &str) -> Mock {
     let state = |level| match level {

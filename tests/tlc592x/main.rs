@@ -2,23 +2,47 @@
 
 #![cfg(feature = "tlc592x")]
 
-use ti_lmm::tlc592x as driver;
-
-#[macro_use]
+#[path = "../support/finish.rs"]
+mod finish;
 #[path = "../support/shifted.rs"]
 mod shifted;
 
 mod values;
-mod wire;
 
 #[cfg(feature = "sim")]
 #[macro_use]
 mod bench;
-#[cfg(feature = "sim")]
-mod chain;
 #[cfg(all(feature = "sim", feature = "async"))]
 mod dropped;
 #[cfg(feature = "sim")]
-mod matrix;
-#[cfg(feature = "sim")]
 mod simulator;
+
+/// The tests of the driver's calls, on the blocking interface.
+#[path = "."]
+mod blocking {
+    use ti_lmm::tlc592x::Interface;
+
+    use crate::finish::Blocking as Finish;
+
+    #[cfg(feature = "sim")]
+    mod chain;
+    #[cfg(feature = "sim")]
+    mod matrix;
+    mod wire;
+}
+
+/// The same tests, on the async interface.
+#[cfg(feature = "async")]
+#[allow(clippy::duplicate_mod)]
+#[path = "."]
+mod asynch {
+    use ti_lmm::tlc592x::AsyncInterface as Interface;
+
+    use crate::finish::Async as Finish;
+
+    #[cfg(feature = "sim")]
+    mod chain;
+    #[cfg(feature = "sim")]
+    mod matrix;
+    mod wire;
+}

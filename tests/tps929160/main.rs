@@ -2,26 +2,6 @@
 
 #![cfg(feature = "tps929160")]
 
-/// Runs each test with a blocking `connect(&board)`, and with an async one.
-#[cfg(feature = "sim")]
-macro_rules! both {
-    ($(async fn $name:ident() $body:block)*) => {
-        mod blocking {
-            use super::*;
-            use ti_lmm::{bus::Bus, sim::SimPort};
-            fn connect(board: &ti_lmm::sim::Board) -> Bus<SimPort> { board.bus() }
-            $(#[maybe_async::must_be_sync] #[test] async fn $name() $body)*
-        }
-        #[cfg(feature = "async")]
-        mod asynch {
-            use super::*;
-            use ti_lmm::{bus::AsyncBus, sim::AsyncSimPort};
-            fn connect(board: &ti_lmm::sim::Board) -> AsyncBus<AsyncSimPort> { board.async_bus() }
-            $(#[test] fn $name() { embassy_futures::block_on(async $body) })*
-        }
-    };
-}
-
 mod frames;
 mod script;
 mod values;
@@ -32,13 +12,46 @@ mod bench;
 #[cfg(all(feature = "sim", feature = "async"))]
 mod dropped;
 #[cfg(feature = "sim")]
-mod health;
-#[cfg(feature = "sim")]
-mod light;
-#[cfg(feature = "sim")]
-mod noise;
+#[path = "../support/finish.rs"]
+mod finish;
 #[cfg(feature = "sim")]
 mod simulator;
+
+/// The tests of the driver on simulated chips, over a blocking bus.
+#[cfg(feature = "sim")]
+#[allow(clippy::unit_arg)]
+#[path = "."]
+mod blocking {
+    use ti_lmm::{bus::Bus, sim};
+
+    use crate::finish::Blocking as Finish;
+
+    mod health;
+    mod light;
+    mod noise;
+
+    fn connect(board: &sim::Board) -> Bus<sim::SimPort> {
+        board.bus()
+    }
+}
+
+/// The same tests, over an async bus.
+#[cfg(all(feature = "sim", feature = "async"))]
+#[allow(clippy::duplicate_mod)]
+#[path = "."]
+mod asynch {
+    use ti_lmm::{bus::AsyncBus, sim};
+
+    use crate::finish::Async as Finish;
+
+    mod health;
+    mod light;
+    mod noise;
+
+    fn connect(board: &sim::Board) -> AsyncBus<sim::AsyncSimPort> {
+        board.async_bus()
+    }
+}
 
 use ti_lmm::tps929160::{Address, Config, CurrentRange, CurrentStep, FullScale, variant::Variant};
 use ti_lmm::units::Ohms;
