@@ -1,6 +1,7 @@
 //! Physical quantities, as integers.
 
 use core::fmt;
+use core::ops::{Add, AddAssign, Sub, SubAssign};
 
 /// Defines a quantity that takes any value of its integer, and prints in a unit that is
 /// `$per_unit` times as large.
@@ -66,8 +67,57 @@ quantity!(
 );
 quantity!(
     /// A span of time, or a reading of a free-running clock that wraps. Prints as `4096 µs`.
+    ///
+    /// `+` and `-` wrap as the clock does, every 71.6 minutes, and never panic. So the difference of
+    /// two readings is right even across a wrap. Compare such differences, and not the readings.
+    ///
+    /// ```
+    /// use ti_lmm::units::Micros;
+    ///
+    /// let began = Micros::new(u32::MAX - 99);
+    /// let now = began + Micros::new(300);
+    /// assert_eq!((now.get(), (now - began).get()), (200, 300));
+    /// assert_eq!(Micros::new(250).saturating_sub(now - began), Micros::ZERO);
+    /// ```
     pub struct Micros(u32), 1, "µs"
 );
+
+impl Micros {
+    /// What is left of this span after `spent`, or zero if nothing is. Use it for spans, where `-`
+    /// would wrap round to over an hour.
+    #[must_use]
+    pub const fn saturating_sub(self, spent: Self) -> Self {
+        Self(self.0.saturating_sub(spent.0))
+    }
+}
+
+impl Add for Micros {
+    type Output = Self;
+
+    fn add(self, span: Self) -> Self {
+        Self(self.0.wrapping_add(span.0))
+    }
+}
+
+impl Sub for Micros {
+    type Output = Self;
+
+    fn sub(self, earlier: Self) -> Self {
+        Self(self.0.wrapping_sub(earlier.0))
+    }
+}
+
+impl AddAssign for Micros {
+    fn add_assign(&mut self, span: Self) {
+        *self = *self + span;
+    }
+}
+
+impl SubAssign for Micros {
+    fn sub_assign(&mut self, span: Self) {
+        *self = *self - span;
+    }
+}
 
 ranged!(
     /// The voltage across one lit pixel, in millivolts: the highest that it can be. 1 mV to 60 V.
