@@ -40,16 +40,16 @@ fn main() -> Result<(), Box<dyn Error>> {
         Resolution::Bits12.pwm_frequency(GCLK),
     );
 
-    let (began, blanked) = (board.now(), board.blanked_time());
+    let began = board.now();
     chain.write(&[Grayscale::all(Duty::of::<1365>()), Grayscale::DARK])?;
-    let (took, dark) = (board.now() - began, board.blanked_time() - blanked);
-    println!(
-        "A write took {} µs, and BLANK was low for {dark:?} of it",
-        took.as_micros()
-    );
+    println!("A write took {} µs", (board.now() - began).as_micros());
+    let lit_before = board.lit_time(0, Output::R1);
     board.wait_until(board.now() + Duration::from_micros(2048));
     for output in [Output::R1, Output::B0] {
-        let (current, time) = (board.current(0, output), board.lit_time(0, output));
+        let (current, time) = (
+            board.current(0, output),
+            board.lit_time(0, output) - lit_before,
+        );
         println!("  chip 0 {output}: {current} for {time:?} a cycle");
     }
 

@@ -62,6 +62,7 @@
 //! | `backlight` | `backlight`: local dimming on those chains |
 
 #![no_std]
+#![recursion_limit = "512"] // `async_copy!` takes a step for each token of a header.
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![deny(missing_docs, clippy::float_arithmetic)]
 #![cfg_attr(

@@ -6,24 +6,21 @@
 /// hand-written one would not. The `use` line gives each name its two meanings; the default is
 /// `Bus` and `Port` against `AsyncBus` and `AsyncPort`. An `.await` inside another macro's
 /// arguments is not seen. Call it with parentheses, so that rustfmt formats the body.
+///
+/// A header that names `Interface` needs `AsyncInterface` in scope for its async copy.
 macro_rules! blocking_and_async {
-    (mod blocking { $($blocking:item)* } mod asynch { $($asynch:item)* } $($body:item)*) => {
+    (mod blocking { $($blocking:item)* } mod asynch { $($asynch:item)* } $($body:tt)*) => {
         const _: () = {
             $(#[allow(unused_imports)] $blocking)*
-            $(#[maybe_async::must_be_sync] $body)*
+            blocking_copy!($($body)*);
         };
         #[cfg(feature = "async")]
         const _: () = {
             $(#[allow(unused_imports)] $asynch)*
-            $(
-                /// The async form of these methods. Dropping one of the futures is safe: the
-                /// write under way may or may not have arrived, and the next call recovers.
-                ///
-                $body
-            )*
+            async_copy!([] $($body)*);
         };
     };
-    ($($body:item)*) => {
+    ($($body:tt)*) => {
         blocking_and_async!(
             mod blocking {
                 use crate::{bus::Bus, port::Port};
@@ -34,6 +31,30 @@ macro_rules! blocking_and_async {
             $($body)*
         );
     };
+}
+
+macro_rules! blocking_copy {
+    ($($body:item)*) => { $(#[maybe_async::must_be_sync] $body)* };
+}
+
+/// Rustdoc heads an `impl` with its names as they are written, so an alias would make the async
+/// methods look like the blocking ones. This copies each header, a token at a time into `[...]`,
+/// with the true names.
+#[cfg(feature = "async")]
+macro_rules! async_copy {
+    ([$($rest:tt)*]) => { $($rest)* };
+    ([$($header:tt)*] { $($body:tt)* } $($rest:tt)*) => {
+        /// The async form of these methods. Dropping one of the futures is safe: the write under
+        /// way may or may not have arrived, and the next call recovers.
+        ///
+        $($header)* { $($body)* }
+        async_copy!([] $($rest)*);
+    };
+    ([$($header:tt)*] Bus $($rest:tt)*) => { async_copy!([$($header)* crate::bus::AsyncBus] $($rest)*); };
+    ([$($header:tt)*] Port $($rest:tt)*) => { async_copy!([$($header)* crate::port::AsyncPort] $($rest)*); };
+    ([$($header:tt)*] Interface $($rest:tt)*) => { async_copy!([$($header)* AsyncInterface] $($rest)*); };
+    ([$($header:tt)*] :: $name:ident $($rest:tt)*) => { async_copy!([$($header)* :: $name] $($rest)*); };
+    ([$($header:tt)*] $token:tt $($rest:tt)*) => { async_copy!([$($header)* $token] $($rest)*); };
 }
 
 /// Defines an integer type that cannot hold a value outside `$min..=$max`.

@@ -1,7 +1,9 @@
 //! Wiring a driver to a simulated board.
 
-use ti_lmm::sim::tlc6c57xx::{Board, Circuit};
-use ti_lmm::tlc6c57xx::{Duty, Grayscale, Part};
+use ti_lmm::sim::tlc6c57xx::{Board, Circuit, Delay, Pin, Spi};
+use ti_lmm::tlc6c57xx::{Duty, Grayscale, Interface, Part};
+
+pub type Wires = Interface<Spi, Pin, Pin, Delay>;
 
 pub const PAIR: [Part; 2] = [Part::Tlc6c5724, Part::Tlc6c5716];
 pub const HALF: Grayscale = Grayscale::all(Duty::of::<2048>());

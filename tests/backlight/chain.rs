@@ -87,26 +87,81 @@ fn the_bench_example_of_the_design_guide_comes_out() {
 }
 
 #[test]
-fn blank_is_low_only_around_the_latch() {
+fn blank_stays_high_through_writes_and_reads() {
     let board = pair();
     let mut chain = Tlc6c57xx::new(interface!(board), PAIR);
     chain.start(&[Control::FULL; 2]).finish().unwrap();
-    let (began, dark) = (board.now(), board.blanked_time());
+    let dark = board.blanked_time();
     chain.write(&[HALF; 2]).finish().unwrap();
-    assert!(board.now() - began > Duration::from_micros(1400));
-    assert_eq!(board.blanked_time() - dark, Duration::from_micros(2));
+    chain.write(&[DIM; 2]).finish().unwrap();
     chain.read::<Status>().finish().unwrap();
     chain
         .faults(&mut board.delay(), &[OutputSet::ALL; 2])
         .finish()
         .unwrap();
-    assert_eq!(board.blanked_time() - dark, Duration::from_micros(2));
+    assert_eq!((board.blanked_time(), board.unblanked_latches()), (dark, 1));
 
     chain.set_blank(true).finish().unwrap();
     chain.write(&[HALF; 2]).finish().unwrap();
     chain.self_test().finish().unwrap();
     assert!(board.is_blanked() && chain.is_blanked());
     assert_eq!(board.violations(), []);
+}
+
+#[test]
+fn blank_is_low_around_the_latch_on_request_and_without_auto_repeat() {
+    for (blanked_latch, auto_repeat) in [(true, true), (false, false)] {
+        let board = pair();
+        let config = Config::new().with_blanked_latch(blanked_latch);
+        let mut chain = Tlc6c57xx::new(interface!(board).with_config(config), PAIR);
+        let control = DIM.with_function(DIM.function().with_auto_repeat(auto_repeat));
+        chain.start(&[DIM, control]).finish().unwrap();
+        board.wait_until(board.now() + Duration::from_millis(5));
+        let (began, dark) = (board.now(), board.blanked_time());
+        chain.write(&[HALF; 2]).finish().unwrap();
+        assert!(board.now() - began > Duration::from_micros(1400));
+        assert_eq!(board.blanked_time() - dark, Duration::from_micros(2));
+        board.wait_until(board.now() + Duration::from_micros(2000));
+        assert_eq!(board.lit_time(1, "R0"), Duration::from_micros(1024));
+        assert_eq!((board.unblanked_latches(), board.violations()), (0, vec![]));
+    }
+}
+
+#[test]
+fn turning_auto_repeat_on_restarts_a_chip_that_has_stopped() {
+    for raw in [false, true] {
+        let board = pair();
+        let mut chain = Tlc6c57xx::new(interface!(board), PAIR);
+        let once = DIM.with_function(DIM.function().with_auto_repeat(false));
+        chain.start(&[once; 2]).finish().unwrap();
+        chain.write(&[HALF; 2]).finish().unwrap();
+        board.wait_until(board.now() + Duration::from_millis(5));
+        if raw {
+            let packet = DIM.to_bytes().repeat(2);
+            chain.write_raw(Mode::Control, &packet).finish().unwrap();
+        } else {
+            chain.write(&[DIM; 2]).finish().unwrap();
+        }
+        assert_eq!(board.mean_current().get(), 200_000);
+    }
+}
+
+#[test]
+fn read_back_restarts_a_chip_whose_supply_dips_again_and_again() {
+    for dips in 1..6 {
+        let board = pair();
+        let config = Config::new().with_readback(true);
+        let mut chain = Tlc6c57xx::new(interface!(board).with_config(config), PAIR);
+        chain.start(&[DIM; 2]).finish().unwrap();
+        for write in 0..dips + 3 {
+            if write < dips {
+                board.power_cycle(0);
+            }
+            board.wait_until(board.now() + Duration::from_millis(5));
+            chain.write(&[HALF; 2]).finish().unwrap();
+        }
+        assert_eq!(board.mean_current().get(), 200_000, "{dips} dips");
+    }
 }
 
 #[test]
@@ -209,6 +264,7 @@ fn verify_restores_a_chip_that_has_reset() {
     chain.write(&[HALF; 2]).finish().unwrap();
     let before = chain.verify().finish();
     board.power_cycle(1);
+    board.wait_until(board.now() + Duration::from_millis(5));
     let outcomes = [before, chain.verify().finish(), chain.verify().finish()];
     assert_eq!(
         (outcomes, chain.repairs()),
@@ -273,9 +329,14 @@ fn raw_packets_mix_commands_with_writes() {
 
 #[test]
 fn the_next_call_recovers_from_a_failure_at_any_step() {
+    fail_at_each_step(Config::new(), 50);
+    fail_at_each_step(Config::new().with_blanked_latch(true), 60);
+}
+
+fn fail_at_each_step(config: Config, fewest_steps: usize) {
     for calls in 0.. {
         let board = pair();
-        let mut chain = Tlc6c57xx::new(interface!(board), PAIR);
+        let mut chain = Tlc6c57xx::new(interface!(board).with_config(config), PAIR);
         chain.start(&[Control::FULL; 2]).finish().unwrap();
         board.fail_after(calls);
         let finished = chain.write(&[HALF; 2]).finish().is_ok()
@@ -290,7 +351,7 @@ fn the_next_call_recovers_from_a_failure_at_any_step() {
                 .finish()
                 .is_ok();
         if finished {
-            assert!(calls > 60);
+            assert!(calls > fewest_steps);
             break;
         }
         let held = chain.verify().finish();

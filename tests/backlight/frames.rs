@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use ti_lmm::backlight::tida020001::{Backlight, LED_SUPPLY, R_IREF, ZoneMap, Zones};
 use ti_lmm::backlight::{Centilux, Config, Connection, Permille, Response};
-use ti_lmm::sim::tlc6c57xx::{Board, Circuit, Condition, Violation};
+use ti_lmm::sim::tlc6c57xx::{Board, Circuit, Condition};
 use ti_lmm::tlc6c57xx::{Control, Error, Function, LedState, Reference, Resolution};
 use ti_lmm::units::{Microamps, Millivolts};
 
@@ -187,7 +187,7 @@ fn the_power_is_what_the_board_draws() {
 }
 
 #[test]
-fn heat_or_an_impossible_reading_turns_it_off_until_it_is_cool() {
+fn heat_cold_or_an_impossible_reading_turns_it_off_until_it_is_over() {
     let (board, map) = bench();
     let mut backlight = Backlight::new(interface!(board), map);
     backlight.start(&FULL).finish().unwrap();
@@ -196,6 +196,10 @@ fn heat_or_an_impossible_reading_turns_it_off_until_it_is_cool() {
         (1468, false),
         (1539, false),
         (1609, true),
+        (3270, false),
+        (3150, false),
+        (3136, false),
+        (3134, true),
         (3300, false),
         (0, false),
         (2231, true),
@@ -243,13 +247,9 @@ fn a_shutdown_gets_dark_whichever_wire_fails() {
         }
         backlight.show(&Zones::FULL, HOT).finish().unwrap();
         assert_eq!((board.is_blanked(), board.duty(6, "B7")), (true, 0));
-        // With BLANK stuck, a glitch is the price of getting dark.
-        let glitch = if calls == 0 {
-            vec![Violation::LatchedWhileLit]
-        } else {
-            vec![]
-        };
-        assert_eq!(board.violations(), glitch);
+        // With BLANK stuck, a glitch is the price of getting dark. The first frame was the other.
+        assert_eq!(board.unblanked_latches(), 1 + u64::from(calls == 0));
+        assert_eq!(board.violations(), []);
     }
 }
 

@@ -23,6 +23,8 @@ mod bench;
 #[cfg(all(feature = "sim", feature = "async"))]
 mod dropped;
 #[cfg(feature = "sim")]
+mod duty;
+#[cfg(feature = "sim")]
 mod simulator;
 
 /// The tests of the driver's calls, on the blocking interface.

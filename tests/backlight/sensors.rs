@@ -130,3 +130,45 @@ fn limits_need_hysteresis_within_the_range_of_the_sensor() {
         [false, true, true, false]
     );
 }
+
+#[test]
+fn the_guard_trips_below_minus_40_and_restarts_at_minus_38() {
+    let mut guard = ThermalGuard::new();
+    let at = Millicelsius::new;
+    for (millivolts, state) in [
+        (3160, Thermal::Normal(at(-40_000))),
+        (3161, Thermal::TooCold(at(-40_086))),
+        (3135, Thermal::TooCold(at(-38_077))),
+        (3134, Thermal::Normal(at(-38_000))),
+        (3160, Thermal::Normal(at(-40_000))),
+        // A sensor that sticks near its supply must not end a shutdown for heat.
+        (1455, Thermal::Overheated(at(86_000))),
+        (3265, Thermal::TooCold(at(-48_975))),
+        (1539, Thermal::Cooling(at(80_000))),
+    ] {
+        assert_eq!(guard.update(Millivolts::new(millivolts)), state);
+    }
+    assert_eq!(
+        guard.update(Millivolts::new(3277)).to_string(),
+        "off: too cold at -50 °C, or the LMT87 is stuck high"
+    );
+}
+
+#[test]
+fn the_cold_limit_always_leaves_a_temperature_to_restart_at() {
+    let degrees = |degrees: i32| Millicelsius::new(1000 * degrees);
+    let guard = |cold| ThermalGuard::new().with_cold_limit(degrees(cold));
+    assert!(guard(-51).is_err() && guard(73).is_ok());
+    assert_eq!(
+        guard(74).unwrap_err().to_string(),
+        "LMT87: shutdown below 74 °C; that must be at least -50 °C, \
+         and 2 °C or more below the restart at 75 °C"
+    );
+    let coldest = guard(-50).unwrap().update(Millivolts::new(3277));
+    assert!(!coldest.is_shut_down());
+
+    let limits = ThermalGuard::new().with_limits(degrees(-45), degrees(0));
+    let mut guard = limits.unwrap();
+    let off = |millivolts| guard.update(Millivolts::new(millivolts)).is_shut_down();
+    assert_eq!([2500, 3160, 3230].map(off), [true, true, false]);
+}

@@ -92,10 +92,22 @@ fn cycles_follow_the_function_bits() {
 }
 
 #[test]
+fn a_latch_with_blank_high_is_counted_and_breaks_a_rule_without_auto_repeat() {
+    for (function, broken) in [(0x0F, vec![]), (0x07, vec![Violation::LatchedWhileLit])] {
+        let board = one_chip();
+        drive(
+            &board,
+            ".L.lLBl.L",
+            &[&[0; 36], &control([0x10, function]), &[0; 36]],
+        );
+        assert_eq!((board.unblanked_latches(), board.violations()), (1, broken));
+    }
+}
+
+#[test]
 fn broken_rules_are_recorded() {
     let pin_test = command([0x53, 0xA0]);
     for (steps, packet, violation) in [
-        ("Bl.L", vec![0; 36], Violation::LatchedWhileLit),
         ("B.lL", pin_test.clone(), Violation::LitDuringTest),
         (".lLB", pin_test, Violation::LitDuringTest),
         (".lL", command([0x12, 0x30]), Violation::UnknownCode(0x123)),

@@ -57,7 +57,7 @@ fn a_mixed_chain_is_sent_farthest_chip_first() {
         .concat(),
         [frame(&[0x53, 0xA0], &[]), frame(&[0x53, 0xA0], &[])].concat(),
     ];
-    let (spi, pins) = wires(&writes(&packets), "01010101", "000010101");
+    let (spi, pins) = wires(&writes(&packets), "01010101", "0000101");
     let mut chain = Tlc6c57xx::new(Interface::new(spi, pins, NoopDelay), [Tlc6c5724, Tlc6c5716]);
     chain.start(&[Control::FULL; 2]).finish().unwrap();
     let grayscale = Grayscale::DARK
@@ -182,7 +182,7 @@ mod backlight {
     fn a_frame_is_one_packet_and_a_shutdown_is_sent_once() {
         let lit = frame(&[0xFF, 0xF0], &[0x03, 0x83]);
         let packets = [vec![0; 36], FULL_5716.to_vec(), lit, vec![0; 36]];
-        let (spi, pins) = wires(&writes(&packets), "01010101", "000010100");
+        let (spi, pins) = wires(&writes(&packets), "01010101", "0000100");
         let map = ZoneMap::from_rows([Tlc6c5716], &[[(0, Output::B7), (0, Output::R0)]]).unwrap();
         let mut backlight = Backlight::new(Interface::new(spi, pins, NoopDelay), map);
         backlight.start(&[Control::FULL]).finish().unwrap();

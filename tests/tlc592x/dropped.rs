@@ -73,3 +73,23 @@ fn a_scan_carries_on_after_a_dropped_step_or_search() {
         }
     }
 }
+
+#[test]
+fn an_async_stop_is_dark_at_its_first_poll_and_leaves_the_bus_idle() {
+    let board = Board::new(Circuit::tlc5924(1).with_rows(&[Led::A, Led::B]));
+    let mut matrix = scanner!(board, 2, 1);
+    matrix.set_bitmap(&Bitmap::LIT);
+    block_on(matrix.start()).unwrap();
+    block_on(matrix.step()).unwrap();
+    assert!(!finishes(1, matrix.step()));
+    assert_eq!(lit(&board, 2, 1).len(), 16);
+
+    let before = board.now();
+    assert!(!finishes(1, matrix.stop_async()));
+    assert_eq!(lit(&board, 2, 1), []);
+    block_on(matrix.stop_async()).unwrap();
+    let (mut spi, ..) = matrix.release().0.release();
+    let idle = board.now();
+    embedded_hal::spi::SpiBus::flush(&mut spi).unwrap();
+    assert!(before < idle && idle == board.now());
+}

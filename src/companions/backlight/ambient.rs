@@ -99,7 +99,7 @@ pub struct AmbientCurve {
 }
 
 impl AmbientCurve {
-    /// From nothing at 1 lux to full at 100,000 lux, and never below 5 %.
+    /// A curve from 0 % at 1 lux to 100 % at 100,000 lux, limited to 5 % or more.
     #[must_use]
     pub const fn new() -> Self {
         Self {
@@ -110,7 +110,7 @@ impl AmbientCurve {
         }
     }
 
-    /// Where the curve leaves nothing, and where it reaches full.
+    /// The curve is at 0 % in `dark` light, and at 100 % in `bright` light.
     ///
     /// # Errors
     /// Unless `bright` is above `dark`.
@@ -132,7 +132,7 @@ impl AmbientCurve {
         Ok(self)
     }
 
-    /// The brightness stays within these, wherever the curve goes.
+    /// Limits the brightness to between `least` and `most`.
     ///
     /// # Errors
     /// If `least` is above `most`.

@@ -13,8 +13,8 @@ pub enum Method {
     Maximum,
     /// The mean. It saves the most power, and dims highlights.
     Average,
-    /// mean + (d + d²/255) / 2, where d is maximum less mean: nearer to the maximum the more the
-    /// contrast. The formula rests on one public research implementation.
+    /// mean + (d + d²/255) / 2, where d is maximum less mean: the more contrast a zone has, the
+    /// nearer this is to its maximum. The formula rests on one public research implementation.
     #[default]
     ErrorCorrected,
 }
@@ -81,7 +81,7 @@ impl core::error::Error for ImageError {}
 
 /// Works out [`Zones`] from an image, top row first, with no frame buffer.
 ///
-/// The zones share the pixels out as evenly as they go, so any size will do.
+/// The image need not be a multiple of the grid: zones then differ in size by one pixel.
 ///
 /// ```
 /// use ti_lmm::backlight::{Analyser, Method};

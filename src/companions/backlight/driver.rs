@@ -1,4 +1,4 @@
-//! Zones on a chain, under a brightness and a thermal guard.
+//! Showing zones on a chain, with an overall brightness and a thermal guard.
 
 use embedded_hal::delay::DelayNs;
 use embedded_hal::digital::OutputPin;
@@ -18,7 +18,7 @@ pub struct Backlight<I, const COLUMNS: usize, const ROWS: usize, const CHIPS: us
     map: ZoneMap<COLUMNS, ROWS, CHIPS>,
     config: Config,
     target: Permille,
-    /// That of the last frame. There is none to fade from after a start.
+    /// The brightness of the last frame. After a start there is none, so nothing fades.
     brightness: Option<Permille>,
 }
 
@@ -40,7 +40,7 @@ impl<I, const COLUMNS: usize, const ROWS: usize, const CHIPS: usize>
     /// Replaces the default behaviour. A thermal shutdown stays in force.
     #[must_use]
     pub const fn with_config(mut self, mut config: Config) -> Self {
-        config.guard.tripped |= self.config.guard.tripped;
+        config.guard = config.guard.replacing(self.config.guard);
         self.config = config;
         self
     }
@@ -84,7 +84,7 @@ impl<I, const COLUMNS: usize, const ROWS: usize, const CHIPS: usize>
         self.brightness.unwrap_or(self.target)
     }
 
-    /// What the zones now take from a supply of `supply` volts, by the current formulas.
+    /// The power that the LEDs now draw from `supply`, worked out from their currents and duties.
     #[must_use]
     pub fn power(&self, reference: Reference, supply: Millivolts) -> Milliwatts {
         if self.chain.is_blanked() {
@@ -93,7 +93,7 @@ impl<I, const COLUMNS: usize, const ROWS: usize, const CHIPS: usize>
         self.power_of(self.chain.grayscale(), reference, supply)
     }
 
-    /// What they would take at this brightness with no local dimming.
+    /// The power that they would draw at this brightness with no local dimming.
     #[must_use]
     pub fn undimmed_power(&self, reference: Reference, supply: Millivolts) -> Milliwatts {
         let full = self.grayscale(&Zones::FULL, self.brightness());
@@ -156,7 +156,7 @@ blocking_and_async!(
         use embedded_hal::spi::SpiBus;
     }
     mod asynch {
-        use crate::tlc6c57xx::AsyncInterface as Interface;
+        use crate::tlc6c57xx::AsyncInterface;
         use embedded_hal_async::spi::SpiBus;
     }
 
@@ -207,11 +207,12 @@ blocking_and_async!(
             self.chain.write(&control).await
         }
 
-        /// Shows one frame, in 288 bits a chip, unless the LMT87's output `sensor` forbids it.
+        /// Shows one frame, in 288 bits a chip. `sensor` is the LMT87's output: if the
+        /// [`ThermalGuard`](super::ThermalGuard) rejects it, the backlight is turned off instead.
         ///
         /// This is the only place where the temperature is checked, so keep calling it while the
         /// picture stands still. A shutdown lowers BLANK before anything is awaited, and also
-        /// latches darkness, so that either the pin or the bus is enough.
+        /// latches a duty of 0, so that the LEDs go dark even if the pin or the bus fails.
         ///
         /// # Errors
         /// [`Error::NotStarted`], or if the bus or a pin fails.

@@ -7,7 +7,7 @@ use super::{Permille, Zones};
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum SpatialFilter {
-    /// Each zone stands alone.
+    /// No filtering.
     Off,
     /// A zone rises to the weighted mean of the 3 x 3 zones round it: 38 % itself, 11 % each side,
     /// 8 % above and below, and 6 % each corner. One public research implementation models the
@@ -75,13 +75,14 @@ pub struct TemporalFilter<const COLUMNS: usize, const ROWS: usize> {
     rise: Permille,
     fall: Permille,
     scene_change: u8,
-    /// In 256ths of a level, so that slow rates keep their pace.
+    /// In 256ths of a level, so that small steps are not rounded away.
     levels: [[u16; COLUMNS]; ROWS],
     last_input: Option<Zones<COLUMNS, ROWS>>,
 }
 
 impl<const COLUMNS: usize, const ROWS: usize> TemporalFilter<COLUMNS, ROWS> {
-    /// Rises half of the way in a frame, falls an eighth, and sees a new scene above 48 levels.
+    /// In each frame a zone goes half of the way up, or an eighth of the way down. A mean change of
+    /// more than 48 levels is a new scene.
     #[must_use]
     pub const fn new() -> Self {
         Self {

@@ -86,7 +86,7 @@ impl fmt::Display for MapError {
 
 impl core::error::Error for MapError {}
 
-/// The parts of a chain, and an output of its own for every zone. Spare outputs stay dark.
+/// The part of each chip in a chain, and the output that lights each zone. Spare outputs stay dark.
 ///
 /// The constructors are `const`, so a bad map can stop the build:
 ///

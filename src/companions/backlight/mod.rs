@@ -4,7 +4,8 @@
 //! - Turn an image into [`Zones`], a row at a time, with an [`Analyser`].
 //! - Soften them with a [`SpatialFilter`], and steady them with a [`TemporalFilter`].
 //! - Follow the ambient light with [`Backlight::set_ambient`].
-//! - Show them with [`Backlight::show`], which takes the temperature and shuts down if it must.
+//! - Show them with [`Backlight::show`], which takes the temperature and shuts down when it is
+//!   too hot or too cold.
 //!
 //! Any grid will do: [`tida020001`] has the sizes of TI's. All arithmetic is in integers. Nothing
 //! here has run on silicon.

@@ -11,6 +11,8 @@ const LMT87: [u16; 21] = [
 ];
 const COLDEST: i32 = -50_000;
 const HOTTEST: i32 = 150_000;
+/// How far above the cold limit the backlight restarts, so that noise cannot make it flicker.
+const COLD_HYSTERESIS: i32 = 2_000;
 
 /// The temperature of an LMT87 with this output: within 0.34 °C of a public copy of TI's table.
 ///
@@ -60,6 +62,9 @@ pub enum Thermal {
     Cooling(Millicelsius),
     /// Off: no working sensor gives this reading.
     SensorFault(Millivolts),
+    /// Off: it fell below the cold limit, and has not yet warmed to 2 °C above it. A sensor that is
+    /// stuck near its supply also reads so.
+    TooCold(Millicelsius),
 }
 
 impl Thermal {
@@ -76,6 +81,12 @@ impl fmt::Display for Thermal {
             Self::Normal(temperature) => write!(f, "running at {temperature}"),
             Self::Overheated(temperature) => write!(f, "off: too hot at {temperature}"),
             Self::Cooling(temperature) => write!(f, "off: still cooling at {temperature}"),
+            Self::TooCold(temperature) => {
+                write!(
+                    f,
+                    "off: too cold at {temperature}, or the LMT87 is stuck high"
+                )
+            }
             Self::SensorFault(reading) => {
                 write!(
                     f,
@@ -93,13 +104,26 @@ impl fmt::Display for Thermal {
 pub struct LimitsError {
     /// The restart temperature that was asked for.
     pub restart: Millicelsius,
-    /// The limit that was asked for.
+    /// The upper limit that was asked for.
     pub limit: Millicelsius,
+    /// The cold limit, if that is what was refused.
+    cold: Option<Millicelsius>,
 }
 
 impl fmt::Display for LimitsError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { restart, limit } = self;
+        let Self {
+            restart,
+            limit,
+            cold,
+        } = self;
+        if let Some(cold) = cold {
+            return write!(
+                f,
+                "LMT87: shutdown below {cold}; that must be at least -50 °C, \
+                 and 2 °C or more below the restart at {restart}"
+            );
+        }
         write!(
             f,
             "LMT87: restart at {restart} and shutdown above {limit}; \
@@ -110,7 +134,8 @@ impl fmt::Display for LimitsError {
 
 impl core::error::Error for LimitsError {}
 
-/// Shuts down above a limit or on an impossible reading, and stays so until it is cool again.
+/// Shuts the backlight down when it is too hot or too cold, or when the sensor gives an impossible
+/// reading. It stays off until the temperature is well inside the limits again.
 ///
 /// ```
 /// use ti_lmm::{backlight::ThermalGuard, units::Millivolts};
@@ -125,21 +150,32 @@ impl core::error::Error for LimitsError {}
 pub struct ThermalGuard {
     restart: Millicelsius,
     limit: Millicelsius,
-    pub(super) tripped: bool,
+    cold_limit: Millicelsius,
+    shutdown: Option<Shutdown>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+enum Shutdown {
+    Cold,
+    HotOrUnknown,
 }
 
 impl ThermalGuard {
-    /// Off above 85 °C, which is TI's figure. On again at 75 °C, which is this crate's choice.
+    /// Off above 85 °C, which is TI's figure, and below -40 °C, the lowest temperature that TI rates
+    /// its design for. It restarts at 75 °C and at -38 °C, which are this crate's choice.
     #[must_use]
     pub const fn new() -> Self {
         Self {
             restart: Millicelsius::new(75_000),
             limit: Millicelsius::new(85_000),
-            tripped: false,
+            cold_limit: Millicelsius::new(-40_000),
+            shutdown: None,
         }
     }
 
-    /// Off above `limit`, and on again at `restart` or below.
+    /// Off above `limit`, and on again at `restart` or below. If the cold limit is not 2 °C
+    /// below `restart`, it moves down with it.
     ///
     /// # Errors
     /// Unless `restart` is below `limit`, and the sensor can read both.
@@ -149,22 +185,78 @@ impl ThermalGuard {
         limit: Millicelsius,
     ) -> Result<Self, LimitsError> {
         if restart.get() < COLDEST || restart.get() >= limit.get() || limit.get() > HOTTEST {
-            return Err(LimitsError { restart, limit });
+            return Err(LimitsError {
+                restart,
+                limit,
+                cold: None,
+            });
         }
         (self.restart, self.limit) = (restart, limit);
+        if self.cold_limit.get() > self.highest_cold_limit() {
+            self.cold_limit = Millicelsius::new(self.highest_cold_limit());
+        }
+        Ok(self)
+    }
+
+    /// Off below `cold`, and on again 2 °C above it. Set it just below the coldest that your display
+    /// has to work in: the higher it is, the more sensors that are stuck high it catches.
+    ///
+    /// ```
+    /// use ti_lmm::backlight::ThermalGuard;
+    /// use ti_lmm::units::{Millicelsius, Millivolts};
+    ///
+    /// let mut guard = ThermalGuard::new().with_cold_limit(Millicelsius::new(-20_000))?;
+    /// assert!(guard.update(Millivolts::new(3030)).is_shut_down()); // -30 °C
+    /// # Ok::<(), ti_lmm::backlight::LimitsError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If it is below -50 °C, or less than 2 °C below the temperature of the restart after heat.
+    pub const fn with_cold_limit(mut self, cold: Millicelsius) -> Result<Self, LimitsError> {
+        if cold.get() < COLDEST || cold.get() > self.highest_cold_limit() {
+            return Err(LimitsError {
+                restart: self.restart,
+                limit: self.limit,
+                cold: Some(cold),
+            });
+        }
+        self.cold_limit = cold;
         Ok(self)
     }
 
     /// Takes a reading of the LMT87.
     pub fn update(&mut self, sensor: Millivolts) -> Thermal {
+        let coldest = match self.shutdown {
+            Some(Shutdown::Cold) => self.cold_limit.get() + COLD_HYSTERESIS,
+            _ => self.cold_limit.get(),
+        };
         let state = match lmt87_temperature(sensor) {
             Err(_) => Thermal::SensorFault(sensor),
             Ok(now) if now > self.limit => Thermal::Overheated(now),
-            Ok(now) if now > self.restart && self.tripped => Thermal::Cooling(now),
+            Ok(now) if now.get() < coldest => Thermal::TooCold(now),
+            // Even after a cold reading, since the sensor may have been stuck while it overheated.
+            Ok(now) if now > self.restart && self.shutdown.is_some() => Thermal::Cooling(now),
             Ok(now) => Thermal::Normal(now),
         };
-        self.tripped = state.is_shut_down();
+        self.shutdown = match state {
+            Thermal::Normal(_) => None,
+            Thermal::TooCold(_) => Some(Shutdown::Cold),
+            _ => Some(Shutdown::HotOrUnknown),
+        };
         state
+    }
+
+    /// These limits, with any shutdown of the guard that they replace.
+    pub(super) const fn replacing(mut self, old: Self) -> Self {
+        if old.shutdown.is_some() {
+            self.shutdown = old.shutdown;
+        }
+        self
+    }
+
+    /// Above this, no temperature would end both kinds of shutdown.
+    const fn highest_cold_limit(self) -> i32 {
+        self.restart.get() - COLD_HYSTERESIS
     }
 }
 

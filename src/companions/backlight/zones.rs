@@ -71,7 +71,7 @@ pub enum Response {
     /// has to make up for it, by multiplying each pixel by 255 / level.
     #[default]
     Gamma22,
-    /// level / 255: for images in linear light, or to dim less.
+    /// level / 255: for images in linear light, or to darken the picture less.
     Linear,
 }
 

@@ -13,7 +13,7 @@ use crate::companions::daisy::{Latch, split};
 /// `async fn`. The [module's page](super) has an example.
 ///
 /// The chips cannot be read, so the driver remembers what it has latched. After an error or a
-/// dropped future, the next call first puts the chips back to that.
+/// dropped future, the next call first sends those values again.
 ///
 /// Values for a chain of another length do not compile:
 ///
@@ -94,7 +94,7 @@ blocking_and_async!(
         use embedded_hal::spi::SpiBus;
     }
     mod asynch {
-        use super::AsyncInterface as Interface;
+        use super::AsyncInterface;
         use embedded_hal_async::spi::SpiBus;
     }
 

@@ -4,7 +4,8 @@ use core::fmt;
 
 /// A failure of a chain. `S` is the error of the SPI bus, and `P` that of the pins.
 ///
-/// After [`Spi`](Self::Spi) or [`Pin`](Self::Pin), the next call brings the chain back in step.
+/// After [`Spi`](Self::Spi) or [`Pin`](Self::Pin), the next call first sends again whatever
+/// the chips may have missed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]

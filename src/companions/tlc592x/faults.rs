@@ -45,7 +45,7 @@ blocking_and_async!(
         use embedded_hal::spi::SpiBus;
     }
     mod asynch {
-        use super::AsyncInterface as Interface;
+        use super::AsyncInterface;
         use embedded_hal_async::spi::SpiBus;
     }
 

@@ -77,7 +77,6 @@ blocking_and_async!(
         use embedded_hal::spi::SpiBus;
     }
     mod asynch {
-        use AsyncInterface as Interface;
         use embedded_hal_async::spi::SpiBus;
     }
 
@@ -102,10 +101,8 @@ blocking_and_async!(
             &mut self,
             chain: &[R; CHIPS],
         ) -> Result<(), Error<SPI::Error, P>> {
-            if core::mem::replace(&mut self.unsettled, true) {
-                self.set_xlat(false)?;
-                self.spi.flush().await.map_err(Error::Spi)?;
-            }
+            self.settle().await?;
+            self.unsettled = true;
             let mode = (R::MODE == Mode::DotCorrection).into();
             self.pins.mode.set_state(mode).map_err(Error::pin("MODE"))?;
             self.pause();
@@ -113,6 +110,16 @@ blocking_and_async!(
             self.spi.write(packet.as_ref()).await.map_err(Error::Spi)?;
             // A write may return while its last bits are still leaving.
             self.spi.flush().await.map_err(Error::Spi)
+        }
+
+        /// Lowers XLAT and lets the bus finish, if an error or a dropped future has left them busy.
+        pub(super) async fn settle(&mut self) -> Result<(), Error<SPI::Error, P>> {
+            if self.unsettled {
+                self.set_xlat(false)?;
+                self.spi.flush().await.map_err(Error::Spi)?;
+                self.unsettled = false;
+            }
+            Ok(())
         }
 
         /// Call it once for each `shift`: the pulse may put fault bits into the shift register.

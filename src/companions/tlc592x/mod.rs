@@ -36,6 +36,7 @@
 mod bitmap;
 mod config;
 mod current;
+mod draw;
 mod driver;
 mod error;
 mod faults;

@@ -1,14 +1,17 @@
-//! The switches that connect each row's anodes to the LED supply.
+//! The switches that connect each row's anodes to the LED supply or to ground.
 
 use embedded_hal::digital::OutputPin;
 
 /// The switches of a matrix of `ROWS` rows. [`RowPins`] is the one for a pin per row; implement
 /// it for a decoder, a shift register or a port expander.
+///
+/// In TI's circuit a switch ties its row's anodes to ground while the row is off, and does not let
+/// them float. The LEDs of such a row see the output's voltage in reverse, up to VUP on a TLC5924.
 pub trait RowSwitches<const ROWS: usize> {
     /// Why a switch could not be set.
     type Error;
 
-    /// Connects `row` to the LED supply, or disconnects it. `row` is below `ROWS`.
+    /// Connects `row` to the LED supply, or else to ground. `row` is below `ROWS`.
     ///
     /// # Errors
     /// If the switch may not be in that state.
@@ -33,7 +36,8 @@ impl<PIN, const ROWS: usize> RowPins<PIN, ROWS> {
         }
     }
 
-    /// A low pin powers its row, as with a P-channel FET driven directly.
+    /// A low pin powers its row, as with a P-channel FET to the supply and an N-channel FET to
+    /// ground whose gates are driven directly.
     #[must_use]
     pub const fn active_low(pins: [PIN; ROWS]) -> Self {
         Self {

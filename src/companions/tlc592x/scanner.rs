@@ -1,11 +1,5 @@
 //! A chain whose outputs are shared by several rows of LEDs, lit one after another.
 
-use core::convert::Infallible;
-
-use embedded_graphics_core::Pixel;
-use embedded_graphics_core::draw_target::DrawTarget;
-use embedded_graphics_core::geometry::{OriginDimensions, Size};
-use embedded_graphics_core::pixelcolor::BinaryColor;
 use embedded_hal::delay::DelayNs;
 use embedded_hal::digital::{InputPin, OutputPin};
 
@@ -13,7 +7,8 @@ use super::bitmap::outside;
 use super::{Bitmap, DotCorrection, Error, Fault, OnOff, OpenLeds, RowSwitches, ScanError, Timing};
 use crate::units::{Micros, OutOfRange};
 
-/// A multiplexed matrix of `ROWS` rows on a chain of `CHIPS` chips, and a [`DrawTarget`].
+/// A multiplexed matrix of `ROWS` rows on a chain of `CHIPS` chips, and an embedded-graphics
+/// [`DrawTarget`](embedded_graphics_core::draw_target::DrawTarget).
 ///
 /// Call [`step`](Self::step) from a timer interrupt every [`Timing::row_period`]. Each call
 /// changes row in the order that lets a TLC5924 precharge its outputs:
@@ -62,7 +57,7 @@ pub struct Scanner<I, R, const ROWS: usize, const CHIPS: usize> {
     interface: I,
     switches: R,
     timing: Timing<ROWS>,
-    bitmap: Bitmap<ROWS, CHIPS>,
+    pub(super) bitmap: Bitmap<ROWS, CHIPS>,
     levels: [[DotCorrection; CHIPS]; ROWS],
     /// The dot correction that the chips hold, if that is known.
     latched_levels: Option<[DotCorrection; CHIPS]>,
@@ -192,7 +187,7 @@ blocking_and_async!(
         use embedded_hal::spi::SpiBus;
     }
     mod asynch {
-        use super::AsyncInterface as Interface;
+        use super::AsyncInterface;
         use embedded_hal_async::spi::SpiBus;
     }
 
@@ -222,6 +217,9 @@ blocking_and_async!(
 
         /// Blanks the matrix and switches every row off. Steps are refused until the next
         /// [`start`](Self::start), so an interrupt that was already pending lights nothing.
+        ///
+        /// It moves only pins, so it is a plain `fn` on the async interface too, and can be called
+        /// from `drop` or a panic handler. That interface also has `stop_async`.
         ///
         /// # Errors
         /// If BLANK or a switch fails. The others are still turned off.
@@ -265,6 +263,8 @@ blocking_and_async!(
 
         /// Reads XERR for the row that is lit, after one settling time. If it is low, blanks for
         /// another to tell heat from an open LED, and may wait for a third.
+        ///
+        /// It moves only pins, so it is a plain `fn` on the async interface too.
         ///
         /// # Errors
         /// [`Error::NotStarted`], or if a pin fails.
@@ -381,24 +381,24 @@ blocking_and_async!(
     }
 );
 
-impl<I, R, const ROWS: usize, const CHIPS: usize> OriginDimensions for Scanner<I, R, ROWS, CHIPS> {
-    fn size(&self) -> Size {
-        self.bitmap.size()
-    }
-}
-
-impl<I, R, const ROWS: usize, const CHIPS: usize> DrawTarget for Scanner<I, R, ROWS, CHIPS> {
-    type Color = BinaryColor;
-    type Error = Infallible;
-
-    fn draw_iter<T>(&mut self, pixels: T) -> Result<(), Infallible>
-    where
-        T: IntoIterator<Item = Pixel<BinaryColor>>,
-    {
-        self.bitmap.draw_iter(pixels)
-    }
-
-    fn clear(&mut self, colour: BinaryColor) -> Result<(), Infallible> {
-        self.bitmap.clear(colour)
+#[cfg(feature = "async")]
+impl<SPI, MODE, XLAT, BLANK, DELAY, P, R, const ROWS: usize, const CHIPS: usize>
+    Scanner<super::AsyncInterface<SPI, MODE, XLAT, BLANK, DELAY>, R, ROWS, CHIPS>
+where
+    SPI: embedded_hal_async::spi::SpiBus,
+    MODE: OutputPin<Error = P>,
+    XLAT: OutputPin<Error = P>,
+    BLANK: OutputPin<Error = P>,
+    DELAY: DelayNs,
+    R: RowSwitches<ROWS>,
+{
+    /// Does what `stop` does at its first poll, and then waits for the bus to finish any packet
+    /// that a dropped future has left in it.
+    ///
+    /// # Errors
+    /// If the bus, a pin or a switch fails. The matrix is still turned off as far as it can be.
+    pub async fn stop_async(&mut self) -> Result<(), ScanError<SPI::Error, P, R::Error>> {
+        self.stop()?;
+        Ok(self.interface.settle().await?)
     }
 }

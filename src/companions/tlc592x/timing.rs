@@ -18,7 +18,7 @@ pub struct DeadTime {
     pub row_on: Micros,
 }
 
-/// The timing of a matrix of `ROWS` rows. One that would flicker cannot be made.
+/// The timing of a matrix of `ROWS` rows. The constructors refuse one that would flicker.
 ///
 /// ```
 /// use ti_lmm::tlc592x::{DeadTime, Timing};

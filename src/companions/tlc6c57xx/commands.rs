@@ -37,7 +37,7 @@ blocking_and_async!(
         use embedded_hal::spi::SpiBus;
     }
     mod asynch {
-        use super::AsyncInterface as Interface;
+        use super::AsyncInterface;
         use embedded_hal_async::spi::SpiBus;
     }
 
@@ -88,14 +88,14 @@ blocking_and_async!(
         pub async fn command(&mut self, command: Command) -> Result<(), Error<SPI::Error, P>> {
             self.check_started()?;
             self.restore().await?;
-            self.run([command.to_bytes(); CHIPS]).await?;
+            self.run_command(command).await?;
             self.restore().await
         }
 
         /// Latches a packet given in sending order: farthest chip first, bit 287 first.
         ///
-        /// With [`Mode::Control`], commands and control registers can be mixed. No code means "do
-        /// nothing": give a chip a read command to leave it as it is. A code that is not a known
+        /// With [`Mode::Control`], commands and control registers can be mixed. The chips have no "do
+        /// nothing" code, so give a chip a read command to leave it as it is. A code that is not a known
         /// [`Command`] is sent too, and then both registers are written again.
         ///
         /// # Errors
@@ -122,7 +122,7 @@ blocking_and_async!(
             let control = self.as_held(&control);
             self.check_duties(&control)?;
             self.restore().await?;
-            self.run(frames).await?;
+            self.run(frames, &control).await?;
             self.latches.control.values = control;
             self.restore().await
         }
@@ -148,6 +148,7 @@ blocking_and_async!(
                 return Ok(true);
             }
             self.repairs = self.repairs.saturating_add(1);
+            self.cycle.note_reset();
             (
                 self.latches.control.in_doubt,
                 self.latches.grayscale.in_doubt,
@@ -155,29 +156,40 @@ blocking_and_async!(
             self.restore().await.map(|()| false)
         }
 
-        /// Latches frames with LATCH high, and waits for them to act. LATCH has to be at rest.
-        pub(super) async fn run(
+        /// Runs a command in every chip. LATCH has to be at rest.
+        pub(super) async fn run_command(
+            &mut self,
+            command: Command,
+        ) -> Result<(), Error<SPI::Error, P>> {
+            self.run([command.to_bytes(); CHIPS], &{ *self.control() })
+                .await
+        }
+
+        /// Latches frames that leave the chips with `control`, and waits for them to act.
+        async fn run(
             &mut self,
             mut frames: Frames<CHIPS>,
+            control: &[Control; CHIPS],
         ) -> Result<(), Error<SPI::Error, P>> {
             let actions = frames.each_ref().map(Action::of);
             let unknown = actions.contains(&Action::Unknown);
+            let slow = unknown || actions.contains(&Action::Test);
+            let configures = actions.contains(&Action::Configure);
             self.interface.shift(Mode::Control, &mut frames).await?;
-            if actions != [Action::Quick; CHIPS] {
+            if slow || configures && self.must_blank_for(control) {
                 self.darken()?;
             }
             self.latches.grayscale.in_doubt |= unknown;
             let in_doubt = self.latches.control.in_doubt || unknown;
-            self.latches.control.in_doubt = in_doubt || actions.contains(&Action::Configure);
+            self.latches.control.in_doubt = in_doubt || configures;
             self.interface.latch(Mode::Control)?;
             self.latches.control.in_doubt = in_doubt;
             let config = self.interface.config;
-            self.interface
-                .wait(if unknown || actions.contains(&Action::Test) {
-                    config.test_time()
-                } else {
-                    config.command_time()
-                });
+            self.interface.wait(if slow {
+                config.test_time()
+            } else {
+                config.command_time()
+            });
             Ok(())
         }
     }

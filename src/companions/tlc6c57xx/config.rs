@@ -14,6 +14,7 @@ pub struct Config {
     test_time: Micros,
     gclk: Hertz,
     readback: bool,
+    blanked_latch: bool,
 }
 
 impl Config {
@@ -26,6 +27,7 @@ impl Config {
             test_time: Micros::new(100),
             gclk: Hertz::new(1_000_000),
             readback: false,
+            blanked_latch: false,
         }
     }
 
@@ -71,6 +73,17 @@ impl Config {
         self
     }
 
+    /// Lowers BLANK around every latch, as TI's datasheet advises against glitches. It is off by
+    /// default.
+    ///
+    /// Each write then starts a new PWM cycle, so you must time the writes to end with a cycle.
+    /// Otherwise the LEDs get more light than their duty, up to full light in a free loop.
+    #[must_use]
+    pub const fn with_blanked_latch(mut self, blanked: bool) -> Self {
+        self.blanked_latch = blanked;
+        self
+    }
+
     /// See [`with_edge_nanos`](Self::with_edge_nanos).
     #[must_use]
     pub const fn edge_nanos(self) -> u32 {
@@ -99,6 +112,12 @@ impl Config {
     #[must_use]
     pub const fn readback(self) -> bool {
         self.readback
+    }
+
+    /// See [`with_blanked_latch`](Self::with_blanked_latch).
+    #[must_use]
+    pub const fn blanked_latch(self) -> bool {
+        self.blanked_latch
     }
 }
 

@@ -40,7 +40,8 @@ pub enum Range {
 pub struct Function {
     /// AUTO_REPEAT: cycles follow one another. Without it, each rise of BLANK gives one cycle.
     pub auto_repeat: bool,
-    /// TIMING_RESET: enables the display-timing reset, whose exact effect is unknown.
+    /// TIMING_RESET: enables the display-timing reset, whose exact effect is unknown. On a related
+    /// chip each grayscale latch then restarts the cycle, which adds light.
     pub timing_reset: bool,
     /// GS_MODE: the length of a PWM cycle.
     #[bits(2)]

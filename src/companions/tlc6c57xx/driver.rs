@@ -1,8 +1,9 @@
-//! A chain, its writes, and how it gets back in step.
+//! A chain, its writes, and its recovery from errors.
 
 use embedded_hal::delay::DelayNs;
 use embedded_hal::digital::OutputPin;
 
+use super::cycle::Cycle;
 use super::register::decode;
 use super::register::sealed::Latches;
 use super::{Control, Duty, Error, Grayscale, Level, Mode, Output, Part, Register};
@@ -14,7 +15,7 @@ use crate::companions::daisy::Latch;
 /// `async fn`. The [module's page](super) has an example.
 ///
 /// The driver remembers what it has latched. After an error or a dropped future, the next call
-/// first puts the chips back to that.
+/// first sends those values again.
 ///
 /// Values for a chain of another length do not compile:
 ///
@@ -38,6 +39,7 @@ pub struct Tlc6c57xx<I, const CHIPS: usize> {
     pub(super) parts: [Part; CHIPS],
     pub(super) latches: Latches<CHIPS>,
     pub(super) repairs: u32,
+    pub(super) cycle: Cycle,
     blanked: bool,
     /// The pin may differ from `blanked`.
     blank_in_doubt: bool,
@@ -64,6 +66,7 @@ impl<I, const CHIPS: usize> Tlc6c57xx<I, CHIPS> {
                 },
             },
             repairs: 0,
+            cycle: Cycle::new(),
             blanked: true,
             blank_in_doubt: true,
             started: false,
@@ -159,7 +162,7 @@ blocking_and_async!(
         use embedded_hal::spi::SpiBus;
     }
     mod asynch {
-        use super::AsyncInterface as Interface;
+        use super::AsyncInterface;
         use embedded_hal_async::spi::SpiBus;
     }
 
@@ -208,8 +211,12 @@ blocking_and_async!(
         /// Latches one register in every chip at the same instant: an array of [`Grayscale`] or of
         /// [`Control`], chip 0 first. A TLC6C5716 is sent zeros for the G group.
         ///
-        /// The old picture stays lit while the packet shifts. BLANK is low only around the latch,
-        /// which also starts a new PWM cycle.
+        /// The old picture stays lit while the packet shifts, and the PWM cycle runs on through the
+        /// latch, so the duty does not depend on how often this is called.
+        ///
+        /// BLANK is pulsed, which starts a new cycle, only if the timing of the cycle changes, a
+        /// chip is repaired, [`Config::with_blanked_latch`](super::Config::with_blanked_latch) is
+        /// on, or a chip has AUTO_REPEAT off. In the last two cases, write at most once a cycle.
         ///
         /// # Errors
         /// [`Error::NotStarted`], [`Error::DutyTooLarge`], or if the bus or a pin fails.
@@ -307,7 +314,7 @@ blocking_and_async!(
             Ok(())
         }
 
-        /// Latches `chain` and remembers it. Leaves BLANK low.
+        /// Latches `chain` and remembers it. May leave BLANK low.
         pub(super) async fn store<R: Register>(
             &mut self,
             chain: &[R; CHIPS],
@@ -318,29 +325,45 @@ blocking_and_async!(
             Ok(())
         }
 
-        /// Latches `chain` until the next `restore`. Leaves BLANK low.
+        /// Latches `chain` until the next `restore`. May leave BLANK low.
         pub(super) async fn load<R: Register>(
             &mut self,
             chain: &[R; CHIPS],
         ) -> Result<(), Error<SPI::Error, P>> {
             let mut frames = chain.map(R::encode);
             let read_back = self.interface.shift(R::MODE, &mut frames).await?;
-            if read_back
-                && !self.latches.control.in_doubt
-                && decode::<Control, CHIPS>(&frames, &self.parts) != *self.control()
-            {
-                self.latches.control.in_doubt = true;
-                self.repairs = self.repairs.saturating_add(1);
+            if read_back && !self.latches.control.in_doubt {
+                let agrees = decode::<Control, CHIPS>(&frames, &self.parts) == *self.control();
+                self.cycle.note_read_back(agrees);
+                if !agrees {
+                    self.latches.control.in_doubt = true;
+                    self.repairs = self.repairs.saturating_add(1);
+                }
             }
-            self.darken()?;
+            if self.must_blank_for(chain) {
+                self.darken()?;
+            }
             R::latch(&mut self.latches).in_doubt = true;
             self.interface.latch(R::MODE)
         }
 
-        /// Lowers BLANK until the next `restore`.
+        /// Whether BLANK has to be low while the chips latch `chain`.
+        pub(super) fn must_blank_for<R: Register>(&self, chain: &[R; CHIPS]) -> bool {
+            let mut chips = chain.iter().zip(self.control());
+            self.blanked
+                || self.interface.config.blanked_latch()
+                || chips.any(|(new, &old)| {
+                    let (_, new) = new.replace(Grayscale::DARK, old);
+                    self.cycle.must_restart(old.function(), new.function())
+                })
+        }
+
+        /// Lowers BLANK until the next `restore`, which starts a new PWM cycle.
         pub(super) fn darken(&mut self) -> Result<(), Error<SPI::Error, P>> {
             self.blank_in_doubt = true;
-            self.interface.set_blank(true)
+            self.interface.set_blank(true)?;
+            self.cycle.note_restart();
+            Ok(())
         }
 
         /// Sends again whatever the chips may not hold, and leaves LATCH at rest. BLANK falls

@@ -41,8 +41,8 @@ impl Diagnosis {
         leds.filter(|&(_, led)| led != LedState::Working)
     }
 
-    /// The fitted LEDs of which the chip can say nothing: their current is zero, or their duty is
-    /// too near to either end.
+    /// The fitted LEDs that the chip cannot test: their current is zero, or their duty is within
+    /// 16 counts of dark or of full.
     #[must_use]
     pub const fn untested(&self) -> OutputSet {
         self.untested
@@ -111,7 +111,7 @@ blocking_and_async!(
         use embedded_hal::{delay::DelayNs, spi::SpiBus};
     }
     mod asynch {
-        use super::AsyncInterface as Interface;
+        use super::AsyncInterface;
         use embedded_hal_async::{delay::DelayNs, spi::SpiBus};
     }
 
@@ -142,8 +142,8 @@ blocking_and_async!(
             Ok(self.diagnose(&status, fitted, self.grayscale()))
         }
 
-        /// As [`faults`](Self::faults), but tests the dark and the full LEDs too. It moves them
-        /// 16 counts from the end while it looks, which is 0.4 % of a 12-bit cycle.
+        /// As [`faults`](Self::faults), but tests the dark and the full LEDs too. While it looks, it
+        /// changes their duty by up to 16 counts, which is 0.4 % of a 12-bit cycle.
         ///
         /// If the future is dropped, they stay there until the next call.
         ///
@@ -188,8 +188,9 @@ blocking_and_async!(
             }))
         }
 
-        /// Turns the sense of the open and short bits over and back, and returns the outputs with
-        /// a bit that did not follow. If that is all of a chip's, it has no GCLK.
+        /// Inverts the open and short bits with the chips' negate command, then restores them,
+        /// and returns the outputs with a bit that did not invert. If that is every output of a
+        /// chip, the chip has no GCLK.
         ///
         /// It takes two PWM cycles. A dropped future can leave the bits negated, which
         /// [`Status::led`] allows for.
@@ -246,7 +247,7 @@ blocking_and_async!(
             let counts = u32::from(counts.fold(0, u16::max) + MARGIN);
             let gclk = self.interface.config.gclk().get().max(1);
             delay.delay_us((counts * 1_000_000).div_ceil(gclk)).await;
-            self.run([Command::ReadStatus.to_bytes(); CHIPS]).await?;
+            self.run_command(Command::ReadStatus).await?;
             let frames = self.interface.unload().await?;
             Ok(decode(&frames, &self.parts))
         }

@@ -88,7 +88,7 @@ pub enum Command {
     TestPins = 0x53A,
     /// LOD-LSD self-test: tests the open and short detectors.
     TestDetectors = 0x535,
-    /// Negate toggle: turns over the sense of the open and short bits.
+    /// Negate toggle: inverts the open and short bits.
     ToggleNegation = 0x55A,
     /// Error clear: puts the status into the shift register, and clears the faults that have gone.
     ClearErrors = 0xA53,

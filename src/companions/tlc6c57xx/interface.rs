@@ -103,7 +103,6 @@ blocking_and_async!(
         use embedded_hal::spi::SpiBus;
     }
     mod asynch {
-        use AsyncInterface as Interface;
         use embedded_hal_async::spi::SpiBus;
     }
 

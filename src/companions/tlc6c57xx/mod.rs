@@ -37,6 +37,7 @@ mod commands;
 mod config;
 mod control;
 mod current;
+mod cycle;
 mod driver;
 mod error;
 mod faults;

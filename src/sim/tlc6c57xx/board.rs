@@ -155,6 +155,13 @@ impl Board {
         lock(&self.0).blanked_time
     }
 
+    /// How often a grayscale has been latched with BLANK high. TI warns that this can glitch the
+    /// outputs. Here the new duty simply takes effect in the middle of the cycle.
+    #[must_use]
+    pub fn unblanked_latches(&self) -> u64 {
+        lock(&self.0).unblanked_latches
+    }
+
     /// The rises of SCK so far.
     #[must_use]
     pub fn bits_shifted(&self) -> u64 {

@@ -69,7 +69,9 @@ pub(super) struct Chip {
     pub configured: bool,
     control: [bool; CONTROL_BITS],
     /// The rises of GCLK since BLANK rose.
-    pub edges: u64,
+    edges: u64,
+    /// A cycle has ended without AUTO_REPEAT. Only BLANK starts another.
+    stopped: bool,
     flagged: Vec<Fault>,
     aps_flag: u32,
     lod_lsd_flag: u32,
@@ -96,6 +98,7 @@ impl Chip {
             configured: false,
             control: core::array::from_fn(|bit| !(192..204).contains(&bit)),
             edges: 0,
+            stopped: false,
             flagged: Vec::new(),
             aps_flag: 0,
             lod_lsd_flag: 0,
@@ -180,15 +183,20 @@ impl Chip {
         true
     }
 
+    pub fn restart_cycle(&mut self) {
+        (self.edges, self.stopped) = (0, false);
+    }
+
     /// Lets GCLK rise `edges` times with BLANK high.
     pub fn count(&mut self, edges: u64, circuit: &Circuit) {
-        if self.faults.contains(&Fault::NoClock) {
+        if self.stopped || self.faults.contains(&Fault::NoClock) {
             return;
         }
-        let (cycle, repeats) = (u64::from(self.cycle()), self.control[195]);
+        let (cycle, repeats) = (u64::from(self.cycle()), self.auto_repeat());
         let end = if repeats { u64::MAX } else { cycle };
         let (from, to) = (self.edges.min(end), (self.edges + edges).min(end));
         self.edges += edges;
+        self.stopped = self.edges >= end;
         let (cycles, from_count, to_count) = (to / cycle - from / cycle, from % cycle, to % cycle);
         for output in &mut self.outputs {
             let duty = u64::from(output.grayscale) & (cycle - 1);
@@ -211,7 +219,11 @@ impl Chip {
 
     /// Whether cycles follow one another.
     pub fn is_cycling(&self) -> bool {
-        self.control[195] && !self.faults.contains(&Fault::NoClock)
+        self.auto_repeat() && !self.stopped && !self.faults.contains(&Fault::NoClock)
+    }
+
+    pub fn auto_repeat(&self) -> bool {
+        self.control[195]
     }
 
     /// Bits 204 to 192.

@@ -3,10 +3,12 @@
 //! A [`Board`] hands out an SPI bus, pins and a delay, and follows them bit by bit in simulated
 //! time, with GCLK running. It records each [`Violation`] of the chips' rules.
 //!
-//! Where a fact is unknown it takes the awkward case: the currents power up at their highest, and
-//! reserved bits read as ones. Left out: set-up and hold times, slew, the stagger of the outputs,
-//! TIMING_RESET, the global reset, the temperatures behind TEF and PTW, and any effect of a
-//! [`Fault`] on the outputs. ERR follows only LED faults and a failed pin test.
+//! Where a fact is unknown it takes the worse case: the currents power up at their highest, reserved
+//! bits read as ones, and a counter that has stopped starts again only at a rise of BLANK.
+//!
+//! It leaves out set-up and hold times, slew, the stagger of the outputs, TIMING_RESET, the global
+//! reset, the temperatures behind TEF and PTW, and any effect of a [`Fault`] on the outputs. ERR
+//! follows only LED faults and a failed pin test.
 //!
 //! ```
 //! use embedded_hal::{digital::OutputPin, spi::SpiBus};

@@ -22,7 +22,9 @@ pub enum Violation {
         /// The bits that the chain holds.
         needed: usize,
     },
-    /// A grayscale was latched with BLANK high, which can glitch the outputs.
+    /// A grayscale was latched with BLANK high on a chip without AUTO_REPEAT, whose cycles BLANK
+    /// has to frame. [`Board::unblanked_latches`](super::Board::unblanked_latches) counts such
+    /// latches on any chip.
     LatchedWhileLit,
     /// BLANK rose before every control register had been written.
     LitBeforeLoaded,
@@ -41,6 +43,7 @@ pub(super) struct Model {
     /// How many more calls succeed before one fails.
     pub calls_to_failure: Option<usize>,
     pub bits_shifted: u64,
+    pub unblanked_latches: u64,
     pub blanked_time: Duration,
     pub blanked: bool,
     latch: bool,
@@ -61,6 +64,7 @@ impl Model {
             violations: Vec::new(),
             calls_to_failure: None,
             bits_shifted: 0,
+            unblanked_latches: 0,
             blanked_time: Duration::ZERO,
             blanked: true,
             latch: false,
@@ -76,7 +80,7 @@ impl Model {
             let loaded = self.chips.iter().all(|chip| chip.configured);
             self.forbid(!loaded, Violation::LitBeforeLoaded);
             self.forbid(self.now < self.test_ends, Violation::LitDuringTest);
-            self.chips.iter_mut().for_each(|chip| chip.edges = 0);
+            self.chips.iter_mut().for_each(Chip::restart_cycle);
         }
         self.blanked = !high;
     }
@@ -97,7 +101,9 @@ impl Model {
         if self.latch_at_clock {
             (0..self.chips.len()).for_each(|chip| self.latch_control(chip));
         } else {
-            self.forbid(!self.blanked, Violation::LatchedWhileLit);
+            let free_running = self.chips.iter().all(Chip::auto_repeat);
+            self.forbid(!self.blanked && !free_running, Violation::LatchedWhileLit);
+            self.unblanked_latches += u64::from(!self.blanked);
             self.chips.iter_mut().for_each(Chip::latch_grayscale);
         }
     }
