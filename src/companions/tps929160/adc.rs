@@ -96,8 +96,8 @@ blocking_and_async!(
             Ok(Microamps::new((picoamps + 500_000) / 1_000_000))
         }
 
-        /// Converts the input with TI's number `input`, and returns the plain code. It asks the
-        /// chip again and again meanwhile, which also feeds its watchdog.
+        /// Converts the input with TI's number `input`, and returns the plain code. It polls the
+        /// chip meanwhile, which also feeds its watchdog.
         ///
         /// # Errors
         /// [`Error::PulseTooShort`]; [`Error::AdcTimeout`] after 1 ms, or 100 ms for the highest

@@ -12,7 +12,7 @@ use crate::frame::wire::Operation;
 use crate::register::{Readable, Register, RegisterOf, Writable};
 
 const GATED: RangeInclusive<u8> = Force::ADDRESS..=Nstb::ADDRESS;
-/// The zero shuts the gate, so that the key is heard from its start.
+/// The key that opens the protected registers. The zero resets the chip's check of the sequence.
 const KEY: [u8; 5] = [0x00, 0x43, 0x4F, 0x44, 0x45];
 /// EEP and EEPGATE.
 const BURNING: RangeInclusive<usize> = 0x97..=0x98;
@@ -99,7 +99,8 @@ impl<'bus, B, V, A> Driver<'bus, B, V, A> {
 
 blocking_and_async!(
     impl<P: Port, V: Variant, A> Driver<'_, Bus<P>, V, A> {
-        /// Writes a register. One that is behind the gate gets the key first.
+        /// Writes a register. For one that is protected by CTRLGATE, it first sends the key: the
+        /// sequence of bytes that opens that gate.
         ///
         /// A register that is [locked](super::registers::Lock) ignores this, perhaps silently.
         /// [`start`](Self::start) unlocks them all.
@@ -119,7 +120,7 @@ blocking_and_async!(
         }
 
         /// Writes `data` to consecutive registers, in the longest bursts that fit. It sends no key,
-        /// and does not repeat a frame that reaches the gate.
+        /// and does not retry a frame that writes CTRLGATE, since a repeated byte spoils the key.
         ///
         /// # Errors
         /// If it would run past register 0xFF or reach those that burn the EEPROM, or a frame fails

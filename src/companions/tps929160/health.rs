@@ -37,7 +37,7 @@ impl Status {
         self.flags.fs()
     }
 
-    /// Whether the chip has lost its settings in either way. [`Driver::start`] mends both.
+    /// Whether the chip has been reset or is in fail-safe. [`Driver::start`] recovers from both.
     #[must_use]
     pub const fn needs_start(self) -> bool {
         self.has_reset() || self.in_fail_safe()

@@ -8,7 +8,7 @@
 //! - See what phase shift saves the supply with [`SupplyCurrent`].
 //! - Watch a chip with [`Driver::status`], [`Driver::faults`] and [`Driver::voltage`].
 //!
-//! Given an `AsyncBus`, every method is async. Nothing here has run on silicon.
+//! Given an `AsyncBus`, every method that uses the bus is async. Nothing here has run on silicon.
 //!
 //! ```
 //! # #[cfg(feature = "sim")]

@@ -1,4 +1,4 @@
-//! Duty, and the frequency and law of dimming.
+//! Duty, and the PWM frequency and the dimming mode.
 
 use crate::units::{Hertz, Micros};
 

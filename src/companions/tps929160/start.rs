@@ -21,7 +21,7 @@ blocking_and_async!(
         /// # Errors
         /// If the baud rate is too low or a frame fails; if the chip stays locked, resets or
         /// returns to fail-safe; or if its reference resistor is faulty. After an error or a
-        /// dropped future, call it again: the chip's flags no longer show that it needs to be.
+        /// dropped future, call it again, even if `needs_start` is false: it has cleared those flags.
         #[doc(alias = "leave_fail_safe")]
         pub async fn start(&mut self, config: &Config<V>) -> Result<(), Error<P::Error>> {
             if self.bus.config().baud().get() < LOWEST_BAUD {
