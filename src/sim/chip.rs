@@ -156,8 +156,8 @@ impl Chip {
         self.socket.set_contact(contact);
     }
 
-    /// Without power it is as good as absent: silent, and dark. Back on, it is deaf for its
-    /// start-up time: 24 clocks for a TPS92661, else 80 µs.
+    /// Without power it does not answer, and its LEDs are dark. When the power returns, it ignores
+    /// the line for its start-up time: 24 clocks for a TPS92661, and 80 µs for the others.
     pub fn set_powered(&self, powered: bool) {
         self.with(|chip| chip.set_powered(powered));
     }
@@ -170,8 +170,8 @@ impl Chip {
 
     /// Wires the address pins of a second-generation chip, with ADDR0 as an 8-bit ADC reading.
     ///
-    /// Until then it has the address that it was added with in every ADCID mode that is large
-    /// enough, and only the top bits of that address in the others.
+    /// Until this is called, the chip has the address that it was added with. In an ADCID mode
+    /// that is too small for that address, it has the top bits of it.
     pub fn set_address_pins(&self, addr2: bool, addr1: bool, addr0: u8) {
         self.with(|chip| chip.registers.wire_address(addr2, addr1, addr0));
     }

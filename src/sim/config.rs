@@ -172,7 +172,8 @@ impl Config {
         self
     }
 
-    /// The default is [`BreakEcho::Both`] on a line with echo, else [`BreakEcho::Neither`].
+    /// What the host receives of its own break. The default is [`BreakEcho::Both`] on a line with
+    /// echo, and otherwise [`BreakEcho::Neither`].
     #[must_use]
     pub const fn with_break_echo(mut self, break_echo: BreakEcho) -> Self {
         self.break_echo = Some(break_echo);

@@ -45,7 +45,7 @@ pub enum Contact {
     Sound,
     /// It hears and obeys, but its answers are lost.
     Mute,
-    /// It is deaf and mute, and its LEDs carry on.
+    /// It neither hears nor answers, and its LEDs carry on.
     Cut,
 }
 

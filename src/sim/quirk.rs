@@ -49,6 +49,9 @@ pub enum Quirk {
     /// most others are 0. In the third generation WIDTH is 1023, and SYSCFG has SEPTR, ACKEN, CMWEN
     /// and CHPMP_SS set.
     OtherResetValues,
+    /// Second generation: the M, L and D layouts each read back only what was written through
+    /// them. The switches follow whichever was written last.
+    SeparateLayouts,
 }
 
 impl Quirk {
@@ -64,6 +67,7 @@ impl Quirk {
         Self::VddOvNeedsEnable,
         Self::CountsReadInForce,
         Self::OtherResetValues,
+        Self::SeparateLayouts,
     ];
 }
 

@@ -125,3 +125,14 @@ fn only_the_unknown_reset_values_have_another_choice() {
     });
     assert_eq!(second, [[0x55, 0xFF, 0, 0xA5], [0x00, 0xFF, 0, 0x00]]);
 }
+
+#[test]
+fn separate_layouts_all_reach_the_leds_but_read_back_only_their_own_writes() {
+    let seen = without_and_with(Quirk::SeparateLayouts, Tps92662, |board, chip| {
+        write(board, 0x20, 0x42, &[200, 0]);
+        run(board, 3 * PERIOD_US);
+        assert_eq!(chip.led(1).unwrap().lit_counts(), 200);
+        [0x42, 0x10, 0x30].map(|at| read(board, 0x20, at, 1)[0])
+    });
+    assert_eq!(seen, [[200, 200, 50], [200, 0, 0]]);
+}

@@ -66,6 +66,15 @@ impl Second {
         registers.reset();
         registers
     }
+
+    /// What an address holds if the layouts are views of the same values.
+    fn read_shared(&self, address: u8) -> u8 {
+        match values_at(address) {
+            Some((false, view)) => self.phases.read(view),
+            Some((true, view)) => self.widths.read(view),
+            None => self.bytes.get(address),
+        }
+    }
 }
 
 impl Registers for Second {
@@ -99,13 +108,16 @@ impl Registers for Second {
             _ => 0x95,
         };
         bytes.set(ICID, icid);
+        for address in 0..SLEWRATE {
+            self.bytes.set(address, self.read_shared(address));
+        }
     }
 
     fn read(&self, address: u8, _live: &Live<'_>) -> u8 {
-        match values_at(address) {
-            Some((false, view)) => self.phases.read(view),
-            Some((true, view)) => self.widths.read(view),
-            None => self.bytes.get(address),
+        if self.quirks.has(Quirk::SeparateLayouts) {
+            self.bytes.get(address)
+        } else {
+            self.read_shared(address)
         }
     }
 
@@ -115,6 +127,7 @@ impl Registers for Second {
             Some((true, view)) => self.widths.write(view, value),
             None => self.bytes.set(address, value),
         }
+        self.bytes.set(address, self.read_shared(address));
     }
 
     fn write(&mut self, address: u8, data: &[u8]) -> bool {
