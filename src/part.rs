@@ -27,16 +27,17 @@ pub enum Part {
     Tps92667,
 }
 
-/// The parts that share a register map. The second and third generations also share a bus.
+/// A family of parts that have the same register map. The second and third generations also have
+/// the same frames, so they can share a bus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Generation {
-    /// See [`tps92661`](crate::tps92661).
+    /// The TPS92661: see [`tps92661`](crate::tps92661).
     First,
-    /// See [`tps92662`](crate::tps92662).
+    /// The TPS92662(A) and TPS92663(A): see [`tps92662`](crate::tps92662).
     Second,
-    /// See [`tps9266x`](crate::tps9266x).
+    /// The TPS92664, TPS92665 and TPS92667: see [`tps9266x`](crate::tps9266x).
     Third,
 }
 

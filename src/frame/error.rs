@@ -15,7 +15,7 @@ pub enum Error {
     Init(u8),
     /// That address byte has the wrong parity, or names nothing that takes this command.
     Address(u8),
-    /// That byte stands where an acknowledge should.
+    /// That byte came where an acknowledge was due.
     Ack(u8),
     /// The checksum is wrong. The byte that comes first on the wire is the low byte of each value.
     Crc {

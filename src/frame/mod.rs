@@ -1,4 +1,4 @@
-//! Bytes to and from commands and replies, with no port and no clock in sight.
+//! Builds and parses the bytes of commands and replies. Nothing here does I/O.
 //!
 //! Both directions are here, so the same code serves a host, a sniffer and a test bench. Nothing in
 //! this module panics, whatever the input. Frames are delimited by the length that their first byte

@@ -49,7 +49,7 @@ pub(crate) static WIRE: Wire = Wire {
 pub enum Command<'a> {
     /// Writes to one chip. It is never acknowledged.
     Write {
-        /// Whose registers.
+        /// The chip that is addressed.
         address: Address<7>,
         /// Where the first byte goes.
         register: u8,
@@ -65,7 +65,7 @@ pub enum Command<'a> {
     },
     /// Reads from one chip.
     Read {
-        /// Whose registers.
+        /// The chip that is addressed.
         address: Address<7>,
         /// Where the first byte comes from.
         register: u8,
@@ -132,7 +132,7 @@ impl<'a> Command<'a> {
         })
     }
 
-    /// The bytes in the reply to a read. Other commands have none.
+    /// The length of the reply to a read. Other commands have none.
     #[must_use]
     pub const fn reply_len(&self) -> Option<usize> {
         match self {
@@ -142,7 +142,7 @@ impl<'a> Command<'a> {
     }
 }
 
-/// The bytes in the command that starts with `init`, that one included.
+/// The length of the command that starts with the byte `init`, counting that byte.
 ///
 /// # Errors
 /// If no command starts with it.
@@ -169,7 +169,7 @@ pub fn encode_reply(data: &[u8]) -> Result<Frame, Error> {
 
 /// The data in `reply`, which must be one whole reply.
 ///
-/// Four zeros are a valid reply, and so is what a line stuck low delivers.
+/// Four zeros are a valid reply, so a line that is stuck low can pass for one.
 ///
 /// # Errors
 /// If the CRC is wrong, or the INIT does not announce the length that the reply has.

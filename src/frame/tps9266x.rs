@@ -7,6 +7,9 @@
 //! | Reply | data, CRC |
 //! | Acknowledge | [`ACK`] |
 //!
+//! INIT, the first byte, gives a command's kind and length. DEVID names the chip and its address
+//! space.
+//!
 //! TI has published the writes of 1 and 4 bytes and the DEVIDs of addresses 0 to 15. The rest is
 //! what public drivers agree on.
 
@@ -98,7 +101,7 @@ impl Device {
 pub enum Command<'a> {
     /// Writes to one chip.
     Write {
-        /// Whose registers.
+        /// The chip that is addressed.
         device: Device,
         /// Where the first byte goes.
         register: u8,
@@ -114,7 +117,7 @@ pub enum Command<'a> {
     },
     /// Reads from one chip.
     Read {
-        /// Whose registers.
+        /// The chip that is addressed.
         device: Device,
         /// Where the first byte comes from.
         register: u8,
@@ -174,7 +177,7 @@ impl<'a> Command<'a> {
         verify(frame, crc16).map(|_| command)
     }
 
-    /// The bytes in the reply to a read. A write has none, though it may get an [`ACK`].
+    /// The length of the reply to a read. A write has none, though it may get an [`ACK`].
     #[must_use]
     pub const fn reply_len(&self) -> Option<usize> {
         match self {
@@ -184,7 +187,7 @@ impl<'a> Command<'a> {
     }
 }
 
-/// The bytes in the command that starts with `init`, that one included.
+/// The length of the command that starts with the byte `init`, counting that byte.
 ///
 /// # Errors
 /// If no command starts with it.
@@ -207,7 +210,7 @@ pub fn encode_reply(data: &[u8]) -> Result<Frame, Error> {
 
 /// The data in `reply`, which must be one whole reply: only its command says how long it is.
 ///
-/// A run of zeros is a valid reply, and so is what a line stuck low delivers.
+/// A run of zeros is a valid reply, so a line that is stuck low can pass for one.
 ///
 /// # Errors
 /// If the CRC is wrong, or no reply has that length.

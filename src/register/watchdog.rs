@@ -1,4 +1,4 @@
-//! The timeout of the later generations' watchdog.
+//! The timeout of the second and third generations' watchdog.
 
 use super::duration;
 use crate::units::{Hertz, Micros};

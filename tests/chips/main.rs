@@ -7,6 +7,8 @@ mod wire;
 #[cfg(all(feature = "sim", feature = "async"))]
 mod dropped;
 #[cfg(feature = "sim")]
+mod quirks;
+#[cfg(feature = "sim")]
 mod rig;
 
 /// The suite, on a blocking bus.

@@ -76,7 +76,7 @@ fn the_third_generation() {
 
 /// That the typed drivers refuse the same at compile time is shown by `tps9266x`'s doc tests.
 #[test]
-fn row_17_the_maps_leave_out_what_a_part_lacks() {
+fn the_maps_leave_out_what_a_part_lacks() {
     for name in ["DIETEMP", "TWLMT", "ADC1", "ADC2", "CS", "MTP_PROG1"] {
         assert!(Map::of(Part::Tps92664).named(name).is_some());
         assert!(Map::of(Part::Tps92667).named(name).is_none());

@@ -42,7 +42,7 @@ fn every_pckdiv_code_has_tis_divisor() {
 }
 
 #[test]
-fn row_25_no_setting_is_nearer_than_the_one_chosen() {
+fn no_setting_is_nearer_than_the_one_chosen() {
     for wanted in (0..9000).step_by(7).chain([u32::MAX]) {
         let miss = |divisor: u32| (15_625.0 / f64::from(divisor) - f64::from(wanted)).abs();
         let tick = PwmTick::nearest(MHZ16, Hertz::new(wanted));

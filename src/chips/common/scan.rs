@@ -1,10 +1,9 @@
 //! Finding out which chips are on a bus, by reading alone.
 
 use crate::bus::{Ack, Cause, Endpoint, Error, Request};
+use crate::chips::registers::{tps9266x::IcId, tps92661::PckDiv};
 use crate::frame::wire::Operation;
 use crate::register::Register;
-use crate::tps9266x::registers::IcId;
-use crate::tps92661::registers::PckDiv;
 use crate::units::Address;
 use crate::{Generation, Part};
 
@@ -35,12 +34,13 @@ impl Scan {
 
 blocking_and_async!(
     impl<P: Port> Bus<P> {
-        /// Asks every address who is there, and writes nothing. The second and third generations
-        /// share their frames, so either finds both, at addresses 0 to 30.
+        /// Finds the part at every address, and writes nothing. The second and third generations
+        /// have the same frames, so a scan for either finds both, at addresses 0 to 30.
         ///
         /// Each empty address costs one timeout and a communications reset: about 3 ms with
-        /// [`Config::new`](crate::bus::Config::new) at 1 Mbit/s. If a watchdog cannot wait for all
-        /// of them, [`probe`](Self::probe) one address at a time. A TPS92667 with no clock is mute.
+        /// [`Config::new`](crate::bus::Config::new) at 1 Mbit/s. If a watchdog would expire in that
+        /// time, [`probe`](Self::probe) one address at a time. A TPS92667 that has no clock does
+        /// not answer.
         ///
         /// # Errors
         /// As [`probe`](Self::probe).
@@ -51,7 +51,7 @@ blocking_and_async!(
                 if !in_step {
                     self.reset().await?;
                 }
-                *found = self.ask(generation, address).await?;
+                *found = self.read_identity(generation, address).await?;
                 // The bus resets after a silence. An answer can throw off the other chips too,
                 // if start-up has not yet told them how the line is wired.
                 in_step = found.is_none();
@@ -60,7 +60,8 @@ blocking_and_async!(
         }
 
         /// The part at `address`, or none if nothing answers in the frames of `generation`. It
-        /// sends a communications reset and a read. No part has an address beyond its frames.
+        /// sends a communications reset and a read. An address that those frames cannot carry
+        /// gives none.
         ///
         /// # Errors
         /// If the line fails, the answer is still damaged after the retries, as when two chips
@@ -71,11 +72,11 @@ blocking_and_async!(
             address: u8,
         ) -> Result<Option<Part>, Error<P::Error>> {
             self.reset().await?;
-            self.ask(generation, address).await
+            self.read_identity(generation, address).await
         }
 
-        /// Silence is not retried, and all else is.
-        async fn ask(
+        /// Silence means that no chip is there, so only other failures are retried.
+        async fn read_identity(
             &mut self,
             generation: Generation,
             address: u8,

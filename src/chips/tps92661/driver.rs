@@ -3,17 +3,25 @@
 use embedded_hal::digital::OutputPin;
 
 use super::registers::{DefLed, PckDiv, SysCfg, Tcnt};
-use super::variant::{Tps92661 as Plainest, Variant};
+use super::variant::{Tps92661, Variant};
 use super::{Address, Channel, ChannelSet};
-use crate::bus::Ack;
-use crate::chips::common::handles;
-use crate::register::duration;
-use crate::units::Micros;
+use crate::Generation;
+use crate::bus::{Ack, Destination, Endpoint, Error};
+use crate::chips::common::{ClockOutputs, handles};
+use crate::register::{Register, duration};
+use crate::units::{Micros, Phase};
 
 handles! {
-    generation: First, endpoint: tps92661, channels: 12, divider: PckDiv, pwr_in: SysCfg,
-    drives: (SysCfg::ADDRESS, SysCfg::new().with_scmast(true).into_bits()),
+    generation: Generation::First, variant: Variant, base_part: Tps92661,
+    address: Address, endpoint: Endpoint::tps92661,
+    channel: Channel, channels: 12,
+    divider: PckDiv, pwr_in: SysCfg, clock_outputs: CLOCK_OUTPUTS,
 }
+
+const CLOCK_OUTPUTS: ClockOutputs = ClockOutputs {
+    register: SysCfg::ADDRESS,
+    bits: SysCfg::new().with_scmast(true).into_bits(),
+};
 
 /// How long after EN rises the UART is ready.
 const WAKE_CLOCKS: u32 = 24;
@@ -22,10 +30,10 @@ const WAKE_CLOCKS: u32 = 24;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Watchdog {
-    /// Trips after 2<sup>22</sup> clocks without a good frame, 262 ms at 16 MHz, until the next.
-    /// It counts the clock, so it cannot notice its loss.
+    /// Trips after 2<sup>22</sup> clocks without a good frame, which is 262 ms at 16 MHz. The next
+    /// good frame ends the timeout. It counts clocks, so it cannot notice that the clock has stopped.
     Communications,
-    /// Trips about 14 µs after the clock stops, until it runs again.
+    /// Trips about 14 µs after the clock stops. The timeout ends when the clock runs again.
     Clock,
     /// Both of them.
     Both,
@@ -33,8 +41,10 @@ pub enum Watchdog {
 
 blocking_and_async!(
     impl<P: Port, V: Variant> Driver<'_, Bus<P>, V> {
-        /// Runs `watchdog`. While it has timed out, the `limp_home` LEDs are steadily lit, all at
-        /// once, and the rest are dark.
+        /// Turns `watchdog` on. During a timeout the chip is in limp-home: the `limp_home` LEDs
+        /// are steadily lit, and the rest are dark.
+        ///
+        /// **No voltage budget limits the limp-home LEDs**, which are all lit at once.
         ///
         /// # Errors
         /// If the bus fails.
@@ -79,6 +89,8 @@ blocking_and_async!(
 
         /// Writes TCNT, which takes the value during a pulse on SYNC.
         ///
+        /// **It can exceed a voltage budget**, since it puts this chip out of step with the others.
+        ///
         /// # Errors
         /// If the bus fails.
         pub async fn set_count(&mut self, count: Phase) -> Result<(), Error<P::Error>> {
@@ -87,18 +99,23 @@ blocking_and_async!(
     }
 
     impl<P: Port> AllChips<'_, Bus<P>> {
-        /// Restarts every PWM counter with the sync frame, to within 16 clocks of each other. A
-        /// lit LED whose turn-off count is skipped stays lit until it comes round again.
+        /// Restarts every PWM counter with the sync frame, to within 16 clocks of each other.
+        ///
+        /// **It can exceed a voltage budget** while LEDs are lit. If the counter jumps past an
+        /// LED's turn-off count, the LED stays lit until that count comes round again.
         ///
         /// # Errors
-        /// If the bus fails.
+        /// If the bus allows no broadcasts, or fails.
         pub async fn sync(&mut self) -> Result<(), Error<P::Error>> {
-            let sent = self.bus.write_once(Self::BROADCAST, 0, &[], Ack::Off).await;
+            let everyone = Destination::broadcast(Generation::First);
+            let sent = self.bus.write_once(everyone, 0, &[], Ack::Off).await;
             sent.map(drop)
         }
 
         /// Restarts every PWM counter with one pulse on the host's SYNC pin. Use it only on a bus
         /// with no [leader](super::Config::with_leader), which would fight the pin.
+        ///
+        /// **It can exceed a voltage budget** while LEDs are lit, as [`sync`](Self::sync) can.
         ///
         /// # Errors
         /// If the pin fails. After that or a dropped future, it may be left high.

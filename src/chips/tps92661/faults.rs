@@ -26,14 +26,16 @@ impl Faults {
         self.channels.is_empty()
     }
 
-    /// The LEDs that are open or shorted; the chip does not say which. Their pulses are now long
-    /// enough to be judged, but flags latch: clear them after a time at shorter widths.
+    /// The LEDs that are open or shorted; the chip does not say which. These have pulses
+    /// long enough for the chip to check. Flags latch, though, so clear them after a time at
+    /// shorter widths.
     #[must_use]
     pub const fn channels(&self) -> ChannelSet {
         self.channels
     }
 
-    /// The LEDs that are flagged, but narrower than [`PckDiv::shortest_judged_width`].
+    /// The LEDs whose flags may be false, since their pulses are shorter than
+    /// [`PckDiv::shortest_judged_width`].
     #[must_use]
     pub const fn doubtful(&self) -> ChannelSet {
         self.doubtful
@@ -63,7 +65,8 @@ impl PckDiv {
 
 blocking_and_async!(
     impl<P: Port, V: Variant> Driver<'_, Bus<P>, V> {
-        /// Reads every flag, and clears none. If there is any, it reads the widths too.
+        /// Reads every flag, and clears none. If one is set, it also reads the widths, to tell
+        /// which flags are [doubtful](Faults::doubtful).
         ///
         /// # Errors
         /// If the bus fails, or the line is stuck low.
@@ -76,7 +79,7 @@ blocking_and_async!(
             let mut narrow = ChannelSet::NONE;
             if !flagged.is_empty() {
                 let divider = self.chip.read_divider().await?;
-                let shortest = divider.shortest_judged_width(self.clock());
+                let shortest = divider.shortest_judged_width(self.chip.clock());
                 let gates = self.chip.read_gates().await?;
                 narrow = (Channel::all().zip(&gates))
                     .filter(|(_, gate)| gate.pulse().width() < shortest)

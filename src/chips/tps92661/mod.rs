@@ -26,11 +26,15 @@
 mod driver;
 mod faults;
 mod pulses;
-pub mod registers;
 mod start;
 mod thermal;
-pub mod variant;
 
+#[doc(inline)]
+pub use super::{
+    numbering::tps92661::{Address, Channel, ChannelSet},
+    registers::tps92661 as registers,
+    variants::tps92661 as variant,
+};
 pub use driver::{AllChips, Driver, Watchdog};
 pub use faults::Faults;
 pub use start::Config;
@@ -38,10 +42,3 @@ pub use thermal::{LedCount, Load};
 
 /// The driver of a TPS92661-Q1.
 pub type Tps92661<'bus, B> = Driver<'bus, B, variant::Tps92661>;
-
-/// A chip's address, 0 to 7.
-pub type Address = crate::units::Address<7>;
-/// A channel, 1 to 12.
-pub type Channel = crate::units::Channel<12>;
-/// Some of a chip's channels.
-pub type ChannelSet = crate::units::ChannelSet<12>;

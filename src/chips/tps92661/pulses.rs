@@ -94,6 +94,8 @@ blocking_and_async!(
         /// Sets every width. A fade may run all the way to [`Width::DARK`] or [`Width::FULL`]
         /// with no flash.
         ///
+        /// **No voltage budget limits the widths**, or the change from the old ones.
+        ///
         /// # Errors
         /// If the bus fails.
         pub async fn set_widths(&mut self, widths: &[Width; 12]) -> Result<(), Error<P::Error>> {
@@ -105,25 +107,32 @@ blocking_and_async!(
         /// Sets every turn-on count, as [`set_pulses`](Self::set_pulses) does. It first waits as
         /// [`pulses`](Self::pulses) does.
         ///
+        /// **No voltage budget limits how the pulses then overlap.**
+        ///
         /// # Errors
-        /// If a move does not read back, or the bus fails. The moving LEDs may be left dark.
+        /// As [`set_pulses`](Self::set_pulses).
         pub async fn set_phases(&mut self, phases: &[Phase; 12]) -> Result<(), Error<P::Error>> {
             let old = self.settled_gates().await?;
             let new = merged(&old, phases, |old, phase| Pulse::new(phase, old.width()));
             self.chip.change_gates(&old, &new).await
         }
 
-        /// Sets every turn-on count and width. If a count moves, the call holds that LED dark for
-        /// two PWM periods: lit, it would give one pulse from its old start to its new end.
+        /// Sets every turn-on count and width. An LED whose turn-on count moves is held dark for
+        /// two PWM periods, since it would otherwise give one pulse from its old start to its new
+        /// end.
+        ///
+        /// **No voltage budget limits the pulses.**
         ///
         /// # Errors
-        /// If a move does not read back, or the bus fails. The moving LEDs may be left dark.
+        /// If a move does not read back, or the bus fails. The moving LEDs may be left dark. After
+        /// that or a dropped future, let two PWM periods pass before the next call: it reads the
+        /// counts, and they may not read back until the chip has loaded them.
         pub async fn set_pulses(&mut self, pulses: &[Pulse; 12]) -> Result<(), Error<P::Error>> {
             let old = self.chip.read_gates().await?;
             self.chip.change_gates(&old, pulses).await
         }
 
-        /// What the registers ask of every channel. It first waits one PWM period, since TI does
+        /// The pulse that the registers hold for each channel. It first waits one PWM period, since TI does
         /// not say whether a count can be read back before the chip has loaded it.
         ///
         /// # Errors
@@ -230,7 +239,7 @@ blocking_and_async!(
 
         async fn wait_periods(&mut self, periods: u32) -> Result<(), Error<P::Error>> {
             let divider = self.read_divider().await?;
-            let period = divider.period(self.bus.config().baud().clock());
+            let period = divider.period(self.clock());
             let time = Micros::new(period.get().saturating_mul(periods));
             self.bus.wait(time).await;
             Ok(())

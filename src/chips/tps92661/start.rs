@@ -12,7 +12,7 @@ use crate::units::{Pulse, Width};
 config!(
     /// How chips are started. Those that share a current source need one clock, and a leader,
     /// [`AllChips::sync`] or [`AllChips::sync_by_pin`].
-    PckDiv
+    address: Address, divider: PckDiv
 );
 
 blocking_and_async!(
@@ -23,18 +23,23 @@ blocking_and_async!(
         /// It leaves every LED dark, the turn-on counts 85 apart, the flags clear, and the
         /// watchdogs off. It takes about two PWM periods more than its frames.
         ///
+        /// **It can exceed a voltage budget** if other chips on the source are lit and this one
+        /// was their leader: unless `config` names it again, they lose their SYNC pulses.
+        ///
         /// # Errors
         /// If a setting does not read back, or the bus fails. Call it again after a failure or a
         /// dropped future.
         pub async fn start(&mut self, config: &Config) -> Result<(), Error<P::Error>> {
             self.chip.bus.reset().await?;
             let leads = config.is_led_by(self.address());
-            self.chip.configure_first(config.divider, leads).await
+            self.chip.configure_gen1(config.divider, leads).await
         }
     }
 
     impl<P: Port> AllChips<'_, Bus<P>> {
         /// Starts `chips` and leaves each as [`Driver::start`] does, with their counters together.
+        /// On a bus [without broadcasts](crate::bus::Config::with_broadcasts), only a leader on the
+        /// SYNC wire or [`sync_by_pin`](Self::sync_by_pin) brings them together.
         ///
         /// # Errors
         /// If the leader is not in `chips`, a setting does not read back, or the bus fails. Call
@@ -48,14 +53,14 @@ blocking_and_async!(
             self.bus.reset().await?;
             for address in order {
                 let (mut chip, leads) = (self.chip(address), config.is_led_by(address));
-                chip.configure_first(config.divider, leads).await?;
+                chip.configure_gen1(config.divider, leads).await?;
             }
-            self.sync().await
+            self.line_up(config.divider).await
         }
     }
 
     impl<P: Port> Chip<'_, Bus<P>> {
-        async fn configure_first(
+        async fn configure_gen1(
             &mut self,
             divider: PckDiv,
             leads: bool,

@@ -1,22 +1,34 @@
 //! The handles, and the settings that only this generation has.
 
 use super::registers::{
-    Adc1, CmwTap, DefWidths, OpenThreshold, OvLmt, ParLed, Paralleling, Phases, PwmTick, SlewRate,
+    Adc1, DefWidths, OpenThreshold, OvLmt, ParLed, Paralleling, Phases, PwmTick, SlewRate,
     SoftSync, SysCfg, Widths,
 };
-use super::variant::{Tps92662 as Plainest, Variant};
+use super::variant::{Tps92662, Variant};
 use super::{Address, Channel};
-use crate::chips::common::{handles, later_generation};
-use crate::register::Bits;
+use crate::Generation;
+use crate::bus::{Endpoint, Error};
+use crate::chips::common::{ClockOutputs, gen2_gen3_handles, handles};
+use crate::register::{Bits, Register};
+use crate::units::Width;
 
 handles! {
-    generation: Second, endpoint: tps92662, channels: 12, divider: PwmTick, pwr_in: SysCfg,
-    drives: (SysCfg::ADDRESS, SysCfg::new().with_syncoen(true).into_bits()),
+    generation: Generation::Second, variant: Variant, base_part: Tps92662,
+    address: Address, endpoint: Endpoint::tps92662,
+    channel: Channel, channels: 12,
+    divider: PwmTick, pwr_in: SysCfg, clock_outputs: CLOCK_OUTPUTS,
 }
 
-later_generation! {
-    channels: 12, sync: (SoftSync::ADDRESS, SoftSync::new().with_sync(true).into_bits()),
+gen2_gen3_handles! {
+    handles: (Driver, AllChips), variant: Variant,
+    channel: Channel, channels: 12,
+    phases: Phases, widths: Widths, limp_home: limp_register, sync: SoftSync::new().with_sync(true),
 }
+
+const CLOCK_OUTPUTS: ClockOutputs = ClockOutputs {
+    register: SysCfg::ADDRESS,
+    bits: SysCfg::new().with_syncoen(true).into_bits(),
+};
 
 const fn limp_register(widths: &[Width; 12]) -> DefWidths {
     DefWidths(*widths)
@@ -30,6 +42,8 @@ ranged!(
 blocking_and_async!(
     impl<P: Port, V: Variant> Driver<'_, Bus<P>, V> {
         /// Gives all four sub-strings the same edge speed.
+        ///
+        /// **It can exceed a voltage budget** whose guard counts do not cover slower edges.
         ///
         /// # Errors
         /// If the bus fails.
@@ -54,6 +68,9 @@ blocking_and_async!(
 
         /// Tells the chip which sub-strings are wired in parallel.
         ///
+        /// **It can exceed a voltage budget**: which channel's pulse a parallel group follows is
+        /// not known.
+        ///
         /// # Errors
         /// If the bus fails.
         pub async fn set_paralleling(
@@ -71,7 +88,7 @@ blocking_and_async!(
         pub async fn adc_inputs(&mut self) -> Result<[u8; 2], Error<P::Error>> {
             let mut codes = [0; 2];
             self.chip
-                .read_proven(V::PART, Adc1::ADDRESS, &mut codes)
+                .read_raw_checked(Adc1::ADDRESS, &mut codes)
                 .await?;
             Ok(codes)
         }

@@ -39,14 +39,15 @@ impl Faults {
 
 blocking_and_async!(
     impl<P: Port, V: Variant> Driver<'_, Bus<P>, V> {
-        /// Reads every flag, and clears none. If there is none, it reads the ICID too.
+        /// Reads every flag, and clears none. If none is set, it also reads the ICID, to rule out a
+        /// line that is stuck low.
         ///
         /// # Errors
         /// If the bus fails, or the line is stuck low.
         pub async fn faults(&mut self) -> Result<Faults, Error<P::Error>> {
             let mut block = [0; 3];
             self.chip
-                .read_proven(V::PART, Fault::ADDRESS, &mut block)
+                .read_raw_checked(Fault::ADDRESS, &mut block)
                 .await?;
             let [low, high, crc_errors] = block;
             Ok(Faults {

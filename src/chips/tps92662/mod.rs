@@ -42,10 +42,14 @@
 
 mod driver;
 mod faults;
-pub mod registers;
 mod start;
-pub mod variant;
 
+#[doc(inline)]
+pub use super::{
+    numbering::tps92662::{Address, Channel, ChannelSet},
+    registers::tps92662 as registers,
+    variants::tps92662 as variant,
+};
 pub use driver::{AllChips, Driver, Slew};
 pub use faults::Faults;
 pub use start::Config;
@@ -58,10 +62,3 @@ pub type Tps92662A<'bus, B> = Driver<'bus, B, variant::Tps92662A>;
 pub type Tps92663<'bus, B> = Driver<'bus, B, variant::Tps92663>;
 /// The driver of a TPS92663A-Q1.
 pub type Tps92663A<'bus, B> = Driver<'bus, B, variant::Tps92663A>;
-
-/// A chip's address, 0 to 30.
-pub type Address = crate::units::Address<30>;
-/// A channel, 1 to 12.
-pub type Channel = crate::units::Channel<12>;
-/// Some of a chip's channels.
-pub type ChannelSet = crate::units::ChannelSet<12>;

@@ -35,7 +35,7 @@ blocking_and_async!(
         /// # Errors
         /// If the bus fails.
         pub async fn die_temperature(&mut self) -> Result<Millicelsius, Error<P::Error>> {
-            Ok(self.read_proven::<DieTemp>().await?.temperature())
+            Ok(self.chip.read_checked::<DieTemp>().await?.temperature())
         }
 
         /// The codes of ADC1 and ADC2. One source says that they are sampled only during
@@ -46,7 +46,7 @@ blocking_and_async!(
         pub async fn adc_inputs(&mut self) -> Result<[u8; 2], Error<P::Error>> {
             let mut codes = [0; 2];
             self.chip
-                .read_proven(V::PART, Adc1::ADDRESS, &mut codes)
+                .read_raw_checked(Adc1::ADDRESS, &mut codes)
                 .await?;
             Ok(codes)
         }
@@ -64,8 +64,8 @@ blocking_and_async!(
         /// # Errors
         /// If the bus fails.
         pub async fn led_voltages(&mut self) -> Result<LedVoltages, Error<P::Error>> {
-            let VledOn(lit) = self.read_proven().await?;
-            let VledOff(dark) = self.read_proven().await?;
+            let VledOn(lit) = self.chip.read_checked().await?;
+            let VledOff(dark) = self.chip.read_checked().await?;
             Ok(LedVoltages { lit, dark })
         }
 
@@ -87,7 +87,7 @@ blocking_and_async!(
         /// # Errors
         /// If the bus fails.
         pub async fn current_sense(&mut self) -> Result<u8, Error<P::Error>> {
-            Ok(self.read_proven::<CurrentSense>().await?.0)
+            Ok(self.chip.read_checked::<CurrentSense>().await?.0)
         }
     }
 );

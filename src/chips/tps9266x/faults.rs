@@ -42,7 +42,8 @@ impl Faults {
         self.status
     }
 
-    /// The open LEDs. They cannot be told during a [driver check](Driver::set_driver_check).
+    /// The open LEDs. It is `None` during a [driver check](Driver::set_driver_check), when the same
+    /// register shows the gate drivers.
     #[must_use]
     pub fn open(&self) -> Option<ChannelSet> {
         (!self.driver_check).then_some(self.open_or_driver)
@@ -81,12 +82,12 @@ impl Faults {
 
 blocking_and_async!(
     impl<P: Port, V: Variant> Driver<'_, Bus<P>, V> {
-        /// The chip's own flags, in one frame if it is running.
+        /// The chip's own flags. This takes one frame, unless STATUS reads as zero.
         ///
         /// # Errors
         /// If the bus fails, or the line is stuck low.
         pub async fn status(&mut self) -> Result<Status, Error<P::Error>> {
-            self.read_proven().await
+            self.chip.read_checked().await
         }
 
         /// Reads every flag, and clears none.
@@ -98,7 +99,7 @@ blocking_and_async!(
             let PwmMiscount(miscounted) = self.chip.read().await?;
             let mut block = [0; (CerrCnt::ADDRESS - Status::ADDRESS + 1) as usize];
             self.chip
-                .read_proven(V::PART, Status::ADDRESS, &mut block)
+                .read_raw_checked(Status::ADDRESS, &mut block)
                 .await?;
             let [status, a, b, c, d, e, f, crc_errors] = block;
             Ok(Faults {
@@ -115,6 +116,9 @@ blocking_and_async!(
         /// Writes 0 to the status flags, the channel flags and the CRC error count. PWR is kept as
         /// it is, so this neither fakes a reset nor hides one.
         ///
+        /// **It can exceed a voltage budget** if it ends limp-home, since the chip then goes back
+        /// to its WIDTH registers.
+        ///
         /// # Errors
         /// If the bus fails.
         pub async fn clear_faults(&mut self) -> Result<(), Error<P::Error>> {
@@ -123,7 +127,11 @@ blocking_and_async!(
         }
 
         /// Cuts the gate drivers off from the switches, so that [`Faults::drivers_high`] shows
-        /// their state, or connects them again. One source.
+        /// their state, or connects them again. This rests on one source.
+        ///
+        /// **Turn the current source off first: the check probably lights all sixteen LEDs**, which
+        /// is more than a time-multiplexed source can supply. Without its driver, each gate is
+        /// pulled down, and that should open its switch.
         ///
         /// # Errors
         /// If the bus fails.

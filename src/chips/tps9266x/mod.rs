@@ -3,7 +3,7 @@
 //! - [`Tps92664`], [`Tps92665`] and [`Tps92667`] are the [`Driver`] of one chip: pulses, faults,
 //!   the watchdog, the ADC and every register.
 //! - [`AllChips`] starts several chips on one clock, synchronises them and broadcasts.
-//! - [`MtpJob`] programs the EEPROM of the TPS92664.
+//! - [`MtpJob`] programs the MTP, which is the EEPROM of the TPS92664.
 //!
 //! ```
 //! # #[cfg(feature = "sim")] {
@@ -78,7 +78,7 @@
 //! }
 //! ```
 //!
-//! And no plain write burns the MTP:
+//! An ordinary write cannot burn the MTP:
 //!
 //! ```compile_fail,E0277
 //! # use ti_lmm::{bus::Bus, port::Port, tps9266x::{*, registers::*}};
@@ -92,10 +92,14 @@ mod driver;
 mod faults;
 mod mtp;
 mod mtp_setting;
-pub mod registers;
 mod start;
-pub mod variant;
 
+#[doc(inline)]
+pub use super::{
+    numbering::tps9266x::{Address, Channel, ChannelSet},
+    registers::tps9266x as registers,
+    variants::tps9266x as variant,
+};
 pub use adc::{CurrentSenseGain, LedVoltages};
 pub use driver::{AllChips, Driver, Slew};
 pub use faults::Faults;
@@ -109,10 +113,3 @@ pub type Tps92664<'bus, B> = Driver<'bus, B, variant::Tps92664>;
 pub type Tps92665<'bus, B> = Driver<'bus, B, variant::Tps92665>;
 /// The driver of a TPS92667-Q1.
 pub type Tps92667<'bus, B> = Driver<'bus, B, variant::Tps92667>;
-
-/// A chip's address, 0 to 15.
-pub type Address = crate::units::Address<15>;
-/// A channel, 1 to 16.
-pub type Channel = crate::units::Channel<16>;
-/// Some of a chip's channels.
-pub type ChannelSet = crate::units::ChannelSet<16>;

@@ -5,7 +5,7 @@ use super::registers::{MtpMtpCfg, MtpProg, MtpPwmTick, PwmTick, Status};
 use super::variant::{HasMtp, Mtp};
 use super::{Address, AllChips, Driver, MtpDifference, MtpSetting, SystemClock};
 use crate::bus::{Ack, Cause, Destination, Endpoint, Error, Refusal, Target};
-use crate::chips::common::{Chip, refused};
+use crate::chips::common::{Chip, Identity, refused};
 use crate::register::{Readable, Register, RegisterOf};
 use crate::units::Micros;
 use crate::{Generation, Part};
@@ -36,6 +36,9 @@ use crate::{Generation, Part};
 /// A staged byte reads like a burnt one, and only the job that staged it knows the difference.
 /// After a failure or a dropped future, carry on with the same job, or cycle the power before you
 /// make another. That the MTP can be read at all rests on one source.
+///
+/// **No voltage budget limits what a chip shows at power-up** once its MTP sets FS_PIN or one of
+/// the settings that are not known.
 #[derive(Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[must_use = "nothing is sent until a step of the job is called"]
@@ -46,9 +49,12 @@ pub struct MtpJob<'a, B> {
     settings: &'a [MtpSetting],
     clock: Option<SystemClock>,
     stage: Stage,
+    /// A chip has missed a write that followed its own answer, as one with the wrong SEPTR may.
+    /// From then on, a communications reset goes ahead of each write.
+    reset_before_writes: bool,
 }
 
-/// Each of the later two is entered before its frame is sent, since the call may not return.
+/// `Staged` and `Burning` are entered before their frame is sent, since the call may be dropped.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 enum Stage {
@@ -61,10 +67,10 @@ enum Stage {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Burn {
-    /// The code went out, once, or may have in an earlier call that failed or was dropped. Only
-    /// [`MtpJob::verify`] shows that it worked.
+    /// The burn code was sent, or may have been by an earlier call that failed or was dropped.
+    /// Only [`MtpJob::verify`] shows that it worked.
     Sent,
-    /// Nothing differed, so the EEPROM was spared.
+    /// Nothing differed, so nothing was burnt.
     Skipped,
 }
 
@@ -76,6 +82,7 @@ impl<'a, B> MtpJob<'a, B> {
             settings,
             clock: None,
             stage: Stage::NothingToBurn,
+            reset_before_writes: false,
         }
     }
 
@@ -105,7 +112,19 @@ impl<'a, B> MtpJob<'a, B> {
     }
 
     const fn mtp_of(&mut self, chip: Address) -> Chip<'_, B> {
-        Chip::new(self.bus, Endpoint::mtp(chip))
+        Chip::new(self.bus, Endpoint::mtp(chip), Identity::of(Part::Tps92664))
+    }
+
+    const fn registers_of(&mut self, chip: Address) -> Chip<'_, B> {
+        Chip::new(
+            self.bus,
+            Endpoint::tps9266x(chip),
+            Identity::of(Part::Tps92664),
+        )
+    }
+
+    const fn has_several_chips(&self) -> bool {
+        self.chips.count_ones() > 1
     }
 }
 
@@ -120,7 +139,9 @@ impl<B, V: HasMtp> Driver<'_, B, V> {
 impl<'bus, B> AllChips<'bus, B> {
     /// A job that gives `settings` to the MTP of each of `chips`. Nothing is sent.
     ///
-    /// Several chips are burnt by broadcast, so several must be all the TPS92664s on the bus.
+    /// Several chips are burnt by broadcast, so a list of several must name every TPS92664 on the
+    /// bus. On a bus [without broadcasts](crate::bus::Config::with_broadcasts), make one job for
+    /// each chip.
     pub fn mtp(self, chips: &[Address], settings: &'bus [MtpSetting]) -> MtpJob<'bus, B> {
         MtpJob::new(self.bus, chips, settings)
     }
@@ -183,7 +204,7 @@ blocking_and_async!(
         ) -> Result<usize, Error<P::Error>> {
             let mut count = 0;
             for chip in self.chips() {
-                self.turn_to(chip).await?;
+                self.reset_and_identify(chip).await?;
                 for register in self.registers() {
                     if let Some(difference) = self.difference(chip, register).await? {
                         report(difference);
@@ -199,13 +220,20 @@ blocking_and_async!(
         ///
         /// # Errors
         /// Before any write: as [`differences`](Self::differences), or if the job has several
-        /// chips or a clock and leaves out a TPS92664 that is on the bus. After: if a byte reads
-        /// back wrong, or the bus fails.
+        /// chips or a clock and leaves out a TPS92664 that is on the bus, or it has several chips
+        /// and the bus allows no broadcasts. After: if a byte reads back wrong, or the bus fails.
         pub async fn stage(&mut self) -> Result<usize, Error<P::Error>> {
+            if self.has_several_chips() && !self.bus.config().broadcasts() {
+                return Err(refused(
+                    Target::All,
+                    MtpProg::ADDRESS,
+                    Refusal::NoBroadcasts,
+                ));
+            }
             if self.differences(|_| {}).await? == 0 {
                 return Ok(0);
             }
-            if self.clock.is_some() || self.chips.count_ones() > 1 {
+            if self.clock.is_some() || self.has_several_chips() {
                 self.check_none_left_out().await?;
             }
             let mut count = 0;
@@ -214,10 +242,7 @@ blocking_and_async!(
                 for register in self.registers() {
                     if let Some(difference) = self.difference(chip, register).await? {
                         self.stage = Stage::Staged;
-                        let mut mtp = self.mtp_of(chip);
-                        // Whether MTP writes are acknowledged is not known.
-                        mtp.write_blind(register, difference.wanted).await?;
-                        mtp.confirm(register, difference.wanted).await?;
+                        self.write_verified(difference).await?;
                         count += 1;
                     }
                 }
@@ -244,12 +269,12 @@ blocking_and_async!(
             let mut chips = self.chips();
             let to = match (chips.next(), chips.next()) {
                 (Some(only), None) => Endpoint::tps9266x(only).destination(),
-                _ => {
-                    // A chip that is out of step would miss the broadcast.
-                    self.bus.reset().await?;
-                    Destination::broadcast(Generation::Third)
-                }
+                _ => Destination::broadcast(Generation::Third),
             };
+            // A chip that is out of step would miss the code.
+            if self.has_several_chips() || self.reset_before_writes {
+                self.bus.reset().await?;
+            }
             self.stage = Stage::Burning;
             self.bus
                 .write_once(to, MtpProg::ADDRESS, &MtpProg::BURN.0, Ack::Optional)
@@ -259,16 +284,16 @@ blocking_and_async!(
             Ok(Burn::Sent)
         }
 
-        /// Checks that every chip holds the settings, and that PWMTICK has loaded a divider that is
-        /// among them. Call it after a power cycle and before start-up.
+        /// Checks that every chip holds the settings, and that PWMTICK has loaded any divider among
+        /// them. Call it after a power cycle and before start-up.
         ///
         /// # Errors
         /// If a byte differs, or the bus fails. Also if a chip's PWR bit shows that it has had no
         /// power cycle; a chip that was never started cannot show that.
         pub async fn verify(&mut self) -> Result<(), Error<P::Error>> {
             for chip in self.chips() {
-                self.turn_to(chip).await?;
-                let mut chip = Chip::new(self.bus, Endpoint::tps9266x(chip));
+                self.reset_and_identify(chip).await?;
+                let mut chip = self.registers_of(chip);
                 if chip.read::<Status>().await?.pwr() {
                     return Err(chip.error(Status::ADDRESS, Cause::Refused(Refusal::NoPowerCycle)));
                 }
@@ -281,22 +306,35 @@ blocking_and_async!(
                 let tick = self.wanted(MtpPwmTick::ADDRESS, 0);
                 for chip in self.chips() {
                     self.bus.reset().await?;
-                    let mut chip = Chip::new(self.bus, Endpoint::tps9266x(chip));
-                    chip.confirm(PwmTick::ADDRESS, tick).await?;
+                    self.registers_of(chip)
+                        .confirm(PwmTick::ADDRESS, tick)
+                        .await?;
                 }
             }
             Ok(())
         }
 
-        /// Before start-up, chips lose their place at each other's answers.
-        async fn turn_to(&mut self, chip: Address) -> Result<(), Error<P::Error>> {
+        /// Before start-up, one chip's answer can put the others out of step.
+        async fn reset_and_identify(&mut self, chip: Address) -> Result<(), Error<P::Error>> {
             self.bus.reset().await?;
-            self.identify(chip).await
+            self.registers_of(chip).identify().await
         }
 
-        async fn identify(&mut self, chip: Address) -> Result<(), Error<P::Error>> {
-            let mut chip = Chip::new(self.bus, Endpoint::tps9266x(chip));
-            chip.identify(Part::Tps92664).await
+        async fn write_verified(&mut self, byte: MtpDifference) -> Result<(), Error<P::Error>> {
+            loop {
+                if self.reset_before_writes {
+                    self.bus.reset().await?;
+                }
+                let mut mtp = self.mtp_of(byte.chip);
+                // Whether MTP writes are acknowledged is not known.
+                mtp.write_unconfirmed(byte.register, byte.wanted).await?;
+                let result = mtp.confirm(byte.register, byte.wanted).await;
+                let missed = |error: &Error<_>| matches!(error.cause(), Cause::ReadBack { .. });
+                if self.reset_before_writes || !result.as_ref().is_err_and(missed) {
+                    return result;
+                }
+                self.reset_before_writes = true;
+            }
         }
 
         async fn difference(
@@ -304,12 +342,14 @@ blocking_and_async!(
             chip: Address,
             register: u8,
         ) -> Result<Option<MtpDifference>, Error<P::Error>> {
-            let mut found = self.mtp_of(chip).read_byte(register).await?;
-            if found == 0 && register == MtpMtpCfg::ADDRESS {
-                // Some of its bits are kept, and a stuck line gives zeros with a valid CRC.
-                self.identify(chip).await?;
-                found = self.mtp_of(chip).read_byte(register).await?;
-            }
+            // This is the only register of which a setting keeps some bits.
+            let found = if register == MtpMtpCfg::ADDRESS {
+                self.registers_of(chip)
+                    .read_byte_to_keep(Endpoint::mtp(chip), register)
+                    .await?
+            } else {
+                self.mtp_of(chip).read_byte(register).await?
+            };
             let wanted = self.wanted(register, found);
             let changes_clock = register == MtpMtpCfg::ADDRESS && (found ^ wanted) & CLKDIV2 != 0;
             if changes_clock && self.clock.is_none() {

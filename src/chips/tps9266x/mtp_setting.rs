@@ -16,7 +16,7 @@ pub enum SystemClock {
     Mhz8,
 }
 
-/// Some bits of one MTP byte. Make one from a [`PwmTick`] or an [`MtpMtpCfg`] with `into`.
+/// The wanted value of some or all bits of one MTP byte. Make one from a [`PwmTick`] or an [`MtpMtpCfg`] with `into`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct MtpSetting {
@@ -82,7 +82,7 @@ impl From<MtpMtpCfg> for MtpSetting {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct MtpDifference {
-    /// Whose MTP.
+    /// The chip that has this MTP.
     pub chip: Address,
     /// The MTP address.
     pub register: u8,

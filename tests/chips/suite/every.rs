@@ -154,7 +154,7 @@ macro_rules! generation {
             }
 
             #[test]
-            fn row_02_a_scan_finds_the_chips_behind_silent_addresses() {
+            fn a_scan_finds_the_chips_behind_silent_addresses() {
                 for echo in [false, true] {
                     let board = sim::Board::new(sim::Config::new().with_echo(echo));
                     for address in [2, 3, 7] {
@@ -191,7 +191,7 @@ macro_rules! generation {
             }
 
             #[test]
-            fn row_08_zeros_from_a_stuck_line_are_never_believed() {
+            fn zeros_from_a_stuck_line_are_never_believed() {
                 let (board, [chip]) = board([Part::$part]);
                 let mut bus = connect(&board);
                 let mut driver = $part::new(&mut bus, at(0));
@@ -214,7 +214,7 @@ macro_rules! generation {
             }
 
             #[test]
-            fn row_25_hertz_go_in_and_the_true_frequency_comes_out() {
+            fn hertz_go_in_and_the_true_frequency_comes_out() {
                 let line = sim::Config::new().with_baud(Baud::K500).with_drift(false);
                 let (board, chips) = board_with(line, [Part::$part; 2]);
                 let mut bus = connect(&board);

@@ -12,7 +12,7 @@ fn lone_led() -> (sim::Board, sim::Chip) {
 }
 
 #[test]
-fn row_24_a_fade_reaches_dark_with_no_flash() {
+fn a_fade_reaches_dark_with_no_flash() {
     // A period is 1024 µs, so the last write lands at many counts.
     for delay in (0..1024).step_by(37) {
         let (board, chip) = lone_led();
@@ -33,7 +33,7 @@ fn row_24_a_fade_reaches_dark_with_no_flash() {
 }
 
 #[test]
-fn row_24_dark_and_full_use_the_enables() {
+fn dark_and_full_use_the_enables() {
     let (board, chip) = lone_led();
     let mut bus = connect(&board);
     let mut driver = Tps92661::new(&mut bus, at(0));

@@ -16,7 +16,7 @@ macro_rules! generation {
             use super::*;
 
             #[test]
-            fn row_16_acken_goes_out_by_broadcast() {
+            fn acken_goes_out_by_broadcast() {
                 for (echo, syscfg) in [(false, 0xB0), (true, 0x30)] {
                     let line = sim::Config::new().with_echo(echo);
                     let (board, _chips) = board_with(line, [Part::$part; 2]);
@@ -32,7 +32,7 @@ macro_rules! generation {
             }
 
             #[test]
-            fn row_16_one_chip_starts_whatever_acken_was() {
+            fn one_chip_starts_whatever_acken_was() {
                 let (board, [chip]) = board([Part::$part]);
                 let mut bus = connect(&board);
                 for ack in [

@@ -136,7 +136,7 @@ fn verifying_looks_for_the_divider_in_pwmtick() {
 }
 
 #[test]
-fn row_08_zeros_from_a_stuck_line_are_never_burnt() {
+fn zeros_from_a_stuck_line_are_never_burnt() {
     let settings = [MtpMtpCfg::new().with_en_vdd_ov(true).into()];
     let jams = [sim::Jam::StuckLow, sim::Jam::ZeroReplies];
     for (jam, micros) in jams.into_iter().flat_map(|jam| [(jam, 300), (jam, 20_000)]) {
@@ -157,7 +157,7 @@ fn row_08_zeros_from_a_stuck_line_are_never_burnt() {
 }
 
 #[test]
-fn row_17_a_part_that_only_run_time_reveals_gets_no_mtp_frame() {
+fn a_part_that_only_run_time_reveals_gets_no_mtp_frame() {
     let (board, _chips) = board([Part::Tps92665]);
     let mut bus = connect(&board);
     let error = AllChips::new(&mut bus).mtp(&[at(0)], &TICK).stage().error();
@@ -166,7 +166,7 @@ fn row_17_a_part_that_only_run_time_reveals_gets_no_mtp_frame() {
 }
 
 #[test]
-fn row_23_clkdiv2_is_refused_for_part_of_a_bus() {
+fn clkdiv2_is_refused_for_part_of_a_bus() {
     let (board, _chips) = board([Part::Tps92664; 2]);
     let mut bus = connect(&board);
     let raw = [TICK[0], MtpSetting::raw(0x00, 0x80)];
@@ -179,7 +179,7 @@ fn row_23_clkdiv2_is_refused_for_part_of_a_bus() {
 }
 
 #[test]
-fn row_23_clkdiv2_moves_the_whole_bus_to_500_kbit() {
+fn clkdiv2_moves_the_whole_bus_to_500_kbit() {
     let (board, chips) = board([Part::Tps92664; 2]);
     let (mut bus, both) = (connect(&board), [at(0), at(1)]);
     let raw = [MtpSetting::raw(0x00, 0x05)];

@@ -8,7 +8,7 @@ use super::*;
 const MIXED: [Part; 3] = [Part::Tps92667, Part::Tps92664, Part::Tps92667];
 
 #[test]
-fn row_14_fs_pin_is_set_last_so_that_nothing_flashes() {
+fn fs_pin_is_set_last_so_that_nothing_flashes() {
     let (board, chips) = board(MIXED);
     let mut bus = connect(&board);
     let mut all = AllChips::new(&mut bus);
@@ -26,13 +26,13 @@ fn row_14_fs_pin_is_set_last_so_that_nothing_flashes() {
 }
 
 #[test]
-fn row_14_the_widths_from_power_up_never_show_however_slow_the_pwm() {
+fn the_widths_from_power_up_never_show_however_slow_the_pwm() {
     let config = Config::new().with_pwm_frequency(Baud::M1.clock(), Hertz::new(60));
-    for (seed, latching) in (0..12).zip(sim::Latching::ALL.iter().cycle()) {
-        let line = sim::Config::new().with_seed(seed).with_latching(*latching);
+    for (seed, latching) in (0..12).zip(sim::Latching::EVERY.repeat(3)) {
+        let line = sim::Config::new().with_seed(seed).with_latching(latching);
         let (board, _chips) = board_with(line, MIXED);
         let (mut bus, config) = (connect(&board), config.with_leader(at(1)));
-        if seed % 2 == 0 {
+        if seed / 4 % 2 == 0 {
             let mut all = AllChips::new(&mut bus);
             all.start(&[at(0), at(1), at(2)], &config).sure();
         } else {
@@ -45,7 +45,7 @@ fn row_14_the_widths_from_power_up_never_show_however_slow_the_pwm() {
 }
 
 #[test]
-fn row_15_the_clock_comes_first_and_the_broadcast_is_repeated() {
+fn the_clock_comes_first_and_the_broadcast_is_repeated() {
     let (board, chips) = board_with(sim::Config::new().with_echo(true), MIXED);
     let mut bus = connect(&board);
     let mute = Tps92667::new(&mut bus, at(0)).identify().error();
@@ -82,11 +82,11 @@ fn start_keeps_the_bits_that_have_no_name() {
     chip.poke(0x01, 0xFF);
     let mut bus = connect(&board);
     Tps92664::new(&mut bus, at(0)).start(&Config::new()).sure();
-    assert_eq!([chip.peek(0x00), chip.peek(0x01)], [0x35, 0x78]);
+    assert_eq!([chip.peek(0x00), chip.peek(0x01)], [0x75, 0x78]);
 }
 
 #[test]
-fn row_08_a_line_that_sticks_during_start_wipes_no_unnamed_bit() {
+fn a_line_that_sticks_during_start_wipes_no_unnamed_bit() {
     for exchange in 0..12 {
         let (board, [chip]) = board([Part::Tps92664]);
         chip.poke(0x00, 0x15);
@@ -99,7 +99,7 @@ fn row_08_a_line_that_sticks_during_start_wipes_no_unnamed_bit() {
         board.heal();
         driver.start(&Config::new()).sure();
         let found = [chip.peek(0x00), chip.peek(0x01)];
-        assert_eq!(found, [0x35, 0x78], "exchange {exchange}");
+        assert_eq!(found, [0x75, 0x78], "exchange {exchange}");
     }
 }
 
@@ -135,7 +135,7 @@ fn each_kind_of_fault_has_its_own_channels() {
 }
 
 #[test]
-fn row_21_clearing_the_flags_neither_fakes_a_reset_nor_hides_one() {
+fn clearing_the_flags_neither_fakes_a_reset_nor_hides_one() {
     let (board, [chip]) = board([Part::Tps92664]);
     let mut bus = connect(&board);
     let mut driver = Tps92664::new(&mut bus, at(0));
@@ -151,7 +151,7 @@ fn row_21_clearing_the_flags_neither_fakes_a_reset_nor_hides_one() {
 }
 
 #[test]
-fn row_22_a_blank_mtp_is_not_a_broken_chip() {
+fn a_blank_mtp_is_not_a_broken_chip() {
     let (board, [chip]) = board([Part::Tps92664]);
     let mut bus = connect(&board);
     let mut driver = Tps92664::new(&mut bus, at(0));
@@ -164,13 +164,13 @@ fn row_22_a_blank_mtp_is_not_a_broken_chip() {
 }
 
 #[test]
-fn row_22_driver_states_are_not_taken_for_open_leds() {
-    let (board, _chips) = board([Part::Tps92664]);
+fn the_driver_check_lights_every_led_and_is_not_taken_for_open_leds() {
+    let (board, [chip]) = board([Part::Tps92664]);
     let mut bus = connect(&board);
     let mut driver = Tps92664::new(&mut bus, at(0));
     driver.start(&Config::new()).sure();
     driver.set_driver_check(true).sure();
-    settle(&board);
+    assert_eq!(light(&board, &chip), [1024; 16]);
     let faults = driver.faults().sure();
     assert!(faults.is_empty() && faults.open().is_none());
     assert_eq!(faults.drivers_high().unwrap().bits(), 0xFFFF);

@@ -5,8 +5,8 @@
     reason = "bitfield-struct's `_checked` setters"
 )]
 
-use super::ChannelSet;
-use super::variant::Variant;
+use crate::chips::numbering::tps92661::ChannelSet;
+use crate::chips::variants::tps92661::Variant;
 use crate::register::layout::{
     pack_count, pack_group, pack_groups, pack_mask, unpack_count, unpack_group, unpack_groups,
     unpack_mask,

@@ -8,8 +8,8 @@
     reason = "bitfield-struct's `_checked` setters"
 )]
 
-use super::ChannelSet;
-use super::variant::{HasDriveStrength, Variant};
+use crate::chips::numbering::tps92662::ChannelSet;
+use crate::chips::variants::tps92662::{HasDriveStrength, Variant};
 use crate::register::layout::{
     pack_d, pack_l, pack_limp_nibbles, pack_m, pack_mask, unpack_d, unpack_l, unpack_limp_nibbles,
     unpack_m, unpack_mask,

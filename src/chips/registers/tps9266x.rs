@@ -9,8 +9,8 @@
     reason = "bitfield-struct's `_checked` setters"
 )]
 
-use super::ChannelSet;
-use super::variant::{HasAdc, HasMtp, IsMtp, Variant};
+use crate::chips::numbering::tps9266x::ChannelSet;
+use crate::chips::variants::tps9266x::{HasAdc, HasMtp, IsMtp, Variant};
 use crate::register::layout::{
     pack_bank, pack_mask, pack_plain, unpack_bank, unpack_mask, unpack_plain,
 };
@@ -38,10 +38,12 @@ macro_rules! bank_names {
 registers! {
     const COMMON for Variant;
 
-    /// The operating state.
+    /// The operating state. Bits 4:0 select stand-alone mode and what the MTP preloads, in a way
+    /// that is not known.
     MtpCfg = "MTPCFG" at 0x00, ReadWrite => {
         __: u8 [5],
         /// Write 1 to leave fail-safe, in which the switches follow the FS pin and not WIDTH.
+        /// What it reads as is not known, so set it again whenever you modify this register.
         fs_pin: bool [1] = "FS_PIN",
         /// Watch VDD for overvoltage.
         en_vdd_ov: bool [1] = "EN_VDD_OV",
@@ -62,7 +64,7 @@ registers! {
         tx_str: bool [1] = "TX_STR",
         __: u8 [2],
         /// Check the gate drivers: they are cut off from the switches, and [`OpenOrDriver`] shows
-        /// their state (one source).
+        /// their state (one source). **This probably lights every LED.**
         drv_chk: bool [1] = "DRV_CHK",
     }
     /// The edge speed of two sub-strings; which two is not known. One source.
@@ -101,7 +103,7 @@ registers! {
     SysCfg = "SYSCFG" at 0x80, ReadWrite => {
         /// Measure the current sense.
         csen: bool [1] = "CSEN",
-        /// Spread the charge pump's spectrum.
+        /// Spread the charge pump's spectrum. Start-up takes it from its `Config`.
         chpmp_ss: bool [1] = "CHPMP_SS",
         /// The current-sense gain is 10, not 1 (one source).
         csgain: bool [1] = "CSGAIN",
@@ -146,7 +148,7 @@ registers! {
         ssync: bool [1] = "SSYNC",
         /// The chip runs on the external clock.
         clk_is_ext: bool [1] = "CLK_IS_EXT",
-        /// VDD has been over its limit. How this is cleared is not known.
+        /// VDD has been over its limit while EN_VDD_OV was set. How this is cleared is not known.
         vdd_ov_flt: bool [1] = "VDD_OV_FLT",
         __: u8 [5],
     }
@@ -231,7 +233,8 @@ registers! {
     /// bits are taken to be in the same places. Bits 3:0 choose the layout of the rest of the MTP.
     MtpMtpCfg = "MTP_MTPCFG" at 0x00, ReadWrite => {
         __: u8 [5],
-        /// FS_PIN at power-up.
+        /// FS_PIN at power-up. **With it set, no voltage budget limits what a chip shows** until
+        /// it has been started.
         fs_pin: bool [1] = "FS_PIN",
         /// EN_VDD_OV at power-up.
         en_vdd_ov: bool [1] = "EN_VDD_OV",

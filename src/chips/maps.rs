@@ -1,15 +1,15 @@
 //! Which register tables each part has.
 
+use super::registers::{tps9266x as third, tps92661 as first, tps92662 as second};
+use crate::Part;
 use crate::register::Map;
-use crate::{Part, tps9266x, tps92661, tps92662};
 
 impl Map {
     /// The volatile registers of `part`.
     #[must_use]
     pub const fn of(part: Part) -> Self {
-        use {tps9266x::registers as third, tps92662::registers as second};
         Self::new(match part {
-            Part::Tps92661 => &[tps92661::registers::ALL],
+            Part::Tps92661 => &[first::ALL],
             Part::Tps92662 | Part::Tps92663 | Part::Tps92663A => &[second::COMMON],
             Part::Tps92662A => &[second::COMMON, second::CRYSTAL],
             Part::Tps92664 => &[third::COMMON, third::ADC, third::PROGRAMMING],
@@ -22,7 +22,7 @@ impl Map {
     #[must_use]
     pub const fn mtp_of(part: Part) -> Option<Self> {
         match part {
-            Part::Tps92664 => Some(Self::new(&[tps9266x::registers::MTP])),
+            Part::Tps92664 => Some(Self::new(&[third::MTP])),
             _ => None,
         }
     }
