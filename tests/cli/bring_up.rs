@@ -1,4 +1,4 @@
-//! `scan`, `status`, `dump`, `read`, `write` and `mtp` on the built-in simulator.
+//! `scan`, `status`, `dump`, `read`, `write`, `mtp` and `selftest` on the built-in simulator.
 
 use serde_json::json;
 
@@ -99,6 +99,7 @@ fn wrong_usage_is_status_2() {
         ("scan", "--port"),
         ("scan --sim --port x", "--port"),
         ("scan --port x --baud 9", "6250"),
+        ("selftest 16 --sim", "0 to 15"),
         ("dump 16 --sim", "0 to 15"),
         ("read 8 SYSCFG --sim --chip tps92661", "0 to 7"),
         ("read 0 WIDTH --sim", "try "),
@@ -157,11 +158,78 @@ fn mtp_burns_once_and_only_if_something_differs() {
 #[test]
 fn every_command_has_examples_in_its_help() {
     for job in [
-        "", "plan", "play", "play", "scan", "status", "dump", "read", "write", "mtp", "decode",
+        "", "plan", "play", "selftest", "scan", "status", "dump", "read", "write", "mtp", "decode",
     ] {
         assert_has(
             &lmm(&format!("{job} --help")).done(),
             &["Examples:", &format!("lmm {job}")],
         );
     }
+}
+
+#[test]
+fn a_write_or_a_burn_that_lights_leds_by_itself_gets_a_warning() {
+    for (args, warns) in [
+        ("write 0 OUTCTRL 90", true),
+        ("write all MTPCFG 60 80", true),
+        ("write 0 OUTCTRL 17", false),
+        ("write 0 0x01 90 --chip tps92662", false),
+        ("mtp 0 MTP_MTPCFG=20", true),
+        ("mtp 0 MTP_MTPCFG=40", false),
+    ] {
+        let run = lmm(&format!("{args} --sim"));
+        assert_eq!(run.err.contains("warning"), warns, "{args}: {run:?}");
+        run.done();
+    }
+}
+
+#[test]
+fn a_broadcast_is_refused_if_there_are_to_be_none() {
+    let (run, trace) = lmm_writing("write all SYSCFG A0 --sim --no-broadcasts --trace", "");
+    run.refused(1, &["needs a broadcast", "--no-broadcasts"]);
+    assert_eq!(sent(&trace), [""; 0]);
+    lmm("write 0 SYSCFG A0 --sim --no-broadcasts").done();
+}
+
+#[test]
+fn a_pixel_past_a_channels_rating_is_refused_and_one_past_tis_advice_gets_a_warning() {
+    for job in ["plan", "play --sim --hold 0"] {
+        let run = |part, vf| {
+            let table = format!("device,channel,vf,width\n0,1,3.2,100\n1,4,{vf},100\n");
+            lmm_fed(&format!("{job} - --vmax 55 --chip {part}"), table)
+        };
+        run("tps92661", "7.001").refused(1, &["device 1, channel 4", "7.001 V", " 7 V"]);
+        run("tps92662a", "30").refused(1, &["device 1, channel 4", "30 V", "20 V"]);
+        for (part, vf, warns) in [
+            ("tps92661", "7", true),
+            ("tps92661", "5", false),
+            ("tps92662", "20", false),
+            ("tps92664", "30", false),
+        ] {
+            let run = run(part, vf);
+            let warning = "warning: device 1, channel 4";
+            assert_eq!(run.err.contains(warning), warns, "{run:?}");
+            run.done();
+        }
+    }
+    lmm("plan --vmax 55 --devices 1 --vf 9.6 --chip tps92661")
+        .refused(1, &["device 0, channel 1", "11 more pixels"]);
+}
+
+#[test]
+fn selftest_reports_on_every_part_and_addresses_neither_the_mtp_nor_all_chips() {
+    for part in PARTS {
+        let (run, trace) = lmm_writing(&format!("selftest --sim --chip {part} --trace"), "");
+        assert_has(&run.err, &["current source"]);
+        assert_has(&run.done(), &[part, "Registers as found", "put back"]);
+        let decoded = lmm_fed(&format!("decode --chip {part}"), trace).done();
+        assert_has(&decoded, &["write chip 0"]);
+        for word in ["(MTP)", "MTP_PROG", "all chips"] {
+            assert!(!decoded.contains(word), "{decoded}");
+        }
+    }
+    let report = lmm("selftest --sim --json").json();
+    let chip = &report["chips"][0];
+    assert_eq!(chip["answers"]["fs_pin_reads"], "as written");
+    assert_eq!(chip["registers"]["PWMTICK"], 0x1C);
 }

@@ -161,3 +161,18 @@ fn play_names_a_chip_that_is_missing() {
     let run = bench.serve("play examples/beam.csv --vmax 55 --timeout 1");
     run.refused(1, &["no reply from chip 0", "--baud"]);
 }
+
+#[test]
+fn selftest_leaves_a_chip_on_a_serial_port_as_it_was() {
+    // The TPS92661 has the fewest questions, and each break costs a wait.
+    let bench = Bench::new(true, [(Part::Tps92661, 3)]);
+    let chip = &bench.chips[0];
+    chip.poke(0xC0, 0x12);
+    let report = bench.lmm("selftest 3 --json --chip tps92661").json();
+    let answers = json!({
+        "known_reset_values": "no: PCKDIV is 12, not 03",
+        "count_reads_back": "at once",
+    });
+    assert_eq!(report["chips"][0]["answers"], answers);
+    assert_eq!([0x20, 0xC0].map(|at| chip.peek(at)), [0x00, 0x12]);
+}

@@ -5,7 +5,7 @@ use std::io::{IsTerminal, stderr};
 use anyhow::{Context, Result, ensure};
 use ti_lmm::bus::{Ack, Destination, Endpoint};
 use ti_lmm::register::{Map, Register};
-use ti_lmm::tps9266x::registers::MtpProg;
+use ti_lmm::tps9266x::registers::{MtpProg, OutCtrl};
 use ti_lmm::{Generation, Part};
 
 use crate::args::usage;
@@ -33,7 +33,8 @@ pub struct ReadArgs {
 
 #[derive(clap::Args)]
 #[command(after_help = "\
-No voltage budget limits these bytes.
+No voltage budget limits these bytes. Widths, phases, the clock, SYNC, the watchdog, FS_PIN and
+DRV_CHK can each light more LEDs than the current source can supply.
 
 Examples:
   lmm write 0 PWMTICK 1C --sim
@@ -92,6 +93,10 @@ pub fn write(args: &WriteArgs) -> Result<()> {
         usage!("this write reaches MTP_PROG, which burns the EEPROM; use `lmm mtp` with --burn");
     }
 
+    if sets_driver_check(part, first, data) {
+        note("warning: DRV_CHK probably lights every LED, whatever the current source can supply");
+    }
+
     let chip = match args.device {
         Recipient::Chip(device) => Some(args.bus.endpoint(device)?),
         Recipient::All => None,
@@ -104,6 +109,12 @@ pub fn write(args: &WriteArgs) -> Result<()> {
         bus.write(to, first, data)?;
         chip.map_or(Ok(()), |chip| confirm(bus, chip, part, first, data))
     })
+}
+
+fn sets_driver_check(part: Part, first: u8, data: &[u8]) -> bool {
+    let mut bytes = (first..=u8::MAX).zip(data);
+    part.generation() == Generation::Third
+        && bytes.any(|(at, &byte)| at == OutCtrl::ADDRESS && OutCtrl::from_bits(byte).drv_chk())
 }
 
 /// Reads back, which tells a chip that does not acknowledge from one that is not there.

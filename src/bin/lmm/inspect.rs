@@ -2,8 +2,9 @@
 
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
-use ti_lmm::Part;
+use ti_lmm::bus::Endpoint;
 use ti_lmm::register::{Description, Map};
+use ti_lmm::{Generation, Part};
 
 use crate::describe;
 use crate::link::{Bus, BusArgs};
@@ -65,7 +66,7 @@ pub fn find_all(bus: &mut Bus, args: &BusArgs) -> Result<Vec<(u8, Part)>> {
     Ok(found.iter().collect())
 }
 
-/// The part at `device`, by its own word.
+/// The part at `device`, according to its ICID.
 pub fn identify(bus: &mut Bus, args: &BusArgs, device: u8) -> Result<Part> {
     probe(bus, args, device)?
         .with_context(|| format!("no reply from chip {device}; {WHAT_TO_CHECK}"))
@@ -73,25 +74,23 @@ pub fn identify(bus: &mut Bus, args: &BusArgs, device: u8) -> Result<Part> {
 
 /// The same, or none if it stays silent. One lost frame must not hide a chip.
 pub fn probe(bus: &mut Bus, args: &BusArgs, device: u8) -> Result<Option<Part>> {
-    let mut tries =
-        (0..=bus.config().retries()).map(|_| bus.probe(args.part().generation(), device));
+    probe_generation(bus, args.part().generation(), device)
+}
+
+/// [`probe`] in the frames of `generation`.
+pub fn probe_generation(bus: &mut Bus, generation: Generation, device: u8) -> Result<Option<Part>> {
+    let mut tries = (0..=bus.config().retries()).map(|_| bus.probe(generation, device));
     Ok(tries.find_map(Result::transpose).transpose()?)
 }
 
 pub fn dump(args: &DumpArgs) -> Result<()> {
     let device = args.device;
     args.bus.endpoint(device)?;
-    let (part, registers, image) = args.bus.connect(|bus| {
+    let (part, image) = args.bus.connect(|bus| {
         let part = identify(bus, &args.bus, device)?;
-        let chip = ti_lmm::bus::Endpoint::new(part, device)?;
-        let registers: Vec<_> = Map::of(part).iter().filter(is_safe_to_read).collect();
-        let mut image = [0; 256];
-        for run in registers.chunk_by(|a, b| a.address() + 1 == b.address()) {
-            let first = run[0].address();
-            bus.read(chip, first, &mut image[first.into()..][..run.len()])?;
-        }
-        Ok((part, registers, image))
+        Ok((part, read_image(bus, part, device)?))
     })?;
+    let registers = readable(part);
     let values = registers
         .iter()
         .map(|&register| (register, image[usize::from(register.address())]));
@@ -126,9 +125,21 @@ pub fn dump(args: &DumpArgs) -> Result<()> {
     })
 }
 
-/// Whether reading I2CDAT moves the I2C bridge on is not known.
-fn is_safe_to_read(register: &Description) -> bool {
-    register.access().is_readable() && register.name() != "I2CDAT"
+/// The registers that are safe to read. Whether reading I2CDAT advances the I2C bridge is not known.
+pub fn readable(part: Part) -> Vec<Description> {
+    let is_safe =
+        |register: &Description| register.access().is_readable() && register.name() != "I2CDAT";
+    Map::of(part).iter().filter(is_safe).collect()
+}
+
+/// Every [`readable`] register at its address, and 0 elsewhere.
+pub fn read_image(bus: &mut Bus, part: Part, device: u8) -> Result<[u8; 256]> {
+    let (chip, mut image) = (Endpoint::new(part, device)?, [0; 256]);
+    for run in readable(part).chunk_by(|a, b| a.address() + 1 == b.address()) {
+        let first = run[0].address();
+        bus.read(chip, first, &mut image[first.into()..][..run.len()])?;
+    }
+    Ok(image)
 }
 
 fn as_json((register, byte): (Description, u8)) -> Value {

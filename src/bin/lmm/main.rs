@@ -12,6 +12,8 @@ mod number;
 mod output;
 mod plan;
 mod play;
+mod rating;
+mod selftest;
 mod status;
 mod table;
 
@@ -51,6 +53,8 @@ enum Command {
     Read(access::ReadArgs),
     /// Write bytes to registers
     Write(access::WriteArgs),
+    /// Try the drivers' assumptions on real chips, with the current source off
+    Selftest(selftest::Args),
     /// Show, compare or burn the EEPROM of a TPS92664
     Mtp(mtp::Args),
     /// Turn captured bytes into transactions, and check their CRCs
@@ -64,6 +68,7 @@ fn main() -> ExitCode {
         Command::Scan(args) => inspect::scan(&args),
         Command::Status(args) => status::run(&args),
         Command::Dump(args) => inspect::dump(&args),
+        Command::Selftest(args) => selftest::run(&args),
         Command::Mtp(args) => mtp::run(&args),
         Command::Read(args) => access::read(&args),
         Command::Write(args) => access::write(&args),

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use ti_lmm::Part;
 use ti_lmm::register::{Map, Register};
-use ti_lmm::tps9266x::registers::{MtpPwmTick, PwmTick};
+use ti_lmm::tps9266x::registers::{MtpMtpCfg, MtpPwmTick, PwmTick};
 use ti_lmm::tps9266x::{Address, AllChips, Burn, MtpDifference, MtpSetting, SystemClock, Tps92664};
 use ti_lmm::units::{Baud, Hertz};
 
@@ -79,6 +79,9 @@ pub fn run(args: &Args) -> Result<()> {
         let mut differences = Vec::new();
         job.differences(|difference| differences.push(difference))?;
         list(&differences, map)?;
+        if !args.verify && differences.iter().any(sets_fs_pin) {
+            note("warning: with FS_PIN in the MTP, a chip may light its LEDs at power-up, and no voltage budget limits that");
+        }
         let count = counted(differences.len(), "byte");
         let outcome = if args.verify {
             ensure!(differences.is_empty(), "the MTP differs in {count}");
@@ -142,6 +145,10 @@ impl Clock {
             Self::Mhz16 => (SystemClock::Mhz16, Baud::M1),
         }
     }
+}
+
+fn sets_fs_pin(difference: &MtpDifference) -> bool {
+    difference.register == MtpMtpCfg::ADDRESS && MtpMtpCfg::from_bits(difference.wanted).fs_pin()
 }
 
 fn show(bus: &mut Bus, chips: &[Address], map: Map) -> Result<()> {

@@ -72,7 +72,7 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn examine(bus: &mut Bus, part: Part, device: u8) -> Result<Vec<Fact>> {
-    // Before start-up, chips lose their place at each other's answers.
+    // Before start-up, one chip's answer can put the others out of step.
     bus.reset()?;
     match part {
         Part::Tps92661 => first_generation(bus, device),

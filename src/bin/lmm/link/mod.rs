@@ -55,6 +55,9 @@ pub struct BusArgs {
     #[arg(long, value_name = "MS", conflicts_with = "sim")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=60_000))]
     timeout: Option<u32>,
+    /// Send nothing to all chips at once, since other devices share the bus
+    #[arg(long)]
+    no_broadcasts: bool,
     #[command(flatten)]
     chip: ChipArgs,
     /// Record every frame, answer, break and wait
@@ -85,7 +88,7 @@ impl BusArgs {
         let populate = |board: &Board| {
             board.add(self.part(), 0)?;
             if self.part() == Part::Tps92667 {
-                // It is mute without a clock.
+                // It does not answer without a clock.
                 let clock = OutCtrl::new().with_lvds_tx(true);
                 board
                     .add(Part::Tps92664, 1)?
@@ -129,6 +132,7 @@ impl BusArgs {
                 )
             }
         };
+        let config = config.with_broadcasts(!self.no_broadcasts);
         let trace = file.map(|file| Trace::new(file, config));
         Ok(Link {
             bus: Bus::new(Line { uart, trace }, config),
@@ -142,6 +146,13 @@ impl BusArgs {
             config.with_margin(Micros::new(millis * 1000))
         })
     }
+}
+
+/// A bus to the chips of `board`, with no trace.
+#[cfg(test)]
+pub fn simulated(board: &Board) -> Bus {
+    let (uart, trace) = (Uart::Simulated(board.port()), None);
+    Bus::new(Line { uart, trace }, board.bus_config())
 }
 
 impl Link {
@@ -176,6 +187,7 @@ pub fn option_hint(error: &anyhow::Error) -> Option<&'static str> {
         bus::Cause::NoReply | bus::Cause::ShortReply { .. } | bus::Cause::BadReply(_) => {
             "see --baud, --echo and --chip; `lmm scan` lists the chips that answer"
         }
+        bus::Cause::Refused(bus::Refusal::NoBroadcasts) => "see --no-broadcasts",
         _ => return None,
     })
 }

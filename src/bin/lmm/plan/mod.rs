@@ -264,7 +264,9 @@ impl Args {
                     volts <= available,
                     "--vf {volts} is above the budget of {available}"
                 );
-                Table::uniform(part, devices.try_into()?, vf, self.width)
+                let table = Table::uniform(part, devices.try_into()?, vf, self.width);
+                crate::rating::check(&table, part)?;
+                table
             }
             (None, None) => usage!("give a table, or --devices and --vf"),
         };

@@ -14,6 +14,7 @@ use ti_lmm::units::{ForwardVoltage, Millivolts, Width};
 
 use crate::args::TableArgs;
 use crate::output::{note, quoted};
+use crate::rating;
 use sheet::Sheet;
 pub use width::heading_for;
 
@@ -59,6 +60,7 @@ impl Table {
     pub fn from_sheet(sheet: &Sheet, rules: Rules) -> Result<Self> {
         let name = sheet.name();
         let table = pixels::read_all(sheet, rules).with_context(|| name.to_owned())?;
+        rating::check(&table, rules.part).with_context(|| name.to_owned())?;
         // A code page changes no number, so a guess matters only where a name shows it.
         if sheet.has_guessed_code_page()
             && let Some(pattern) = table.patterns.iter().find(|p| !p.name.is_ascii())
