@@ -32,6 +32,7 @@ pub struct Wire {
 /// The values that one field of a channel may have.
 #[derive(Clone, Debug)]
 struct Field {
+    pieces: Vec<Piece>,
     held: Vec<u16>,
     /// Each with the time at which it was replaced.
     lingering: Vec<(u16, u32)>,
@@ -89,7 +90,7 @@ impl Field {
 type Fields = [Field; 4];
 
 /// Some bits of a field in one register.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Piece {
     register: u8,
     /// The place of the lowest bit in the register, and in the field.
@@ -169,16 +170,19 @@ fn widest(wire: &Wire, fields: &Fields, gliding: bool) -> (usize, usize) {
     if widths.in_force().any(|value| value == ANYTHING) || is_first && enoff.certain() != Some(1) {
         return ALWAYS;
     }
-    let (narrowest, length) = if is_first {
+    let (narrowest, widest) = if is_first {
         // It holds OFF counts. One that does not come after every ON count lights a whole period.
         let ends = widths.in_force().map(|off| distance(earliest, off));
-        (ends.clone().min().unwrap(), ends.max().unwrap())
+        (
+            ends.clone().min().unwrap(),
+            ends.max().unwrap().saturating_sub(span),
+        )
     } else {
         let lit = widths.in_force().filter(|&width| width != 0);
-        (lit.clone().min().unwrap(), span + lit.max().unwrap())
+        (lit.clone().min().unwrap(), lit.max().unwrap())
     };
-    match length {
-        ..1023 if span < narrowest => (earliest.into(), length.into()),
+    match widest {
+        ..1023 if span < narrowest => (earliest.into(), (span + widest).min(1024).into()),
         _ => ALWAYS,
     }
 }
@@ -198,11 +202,17 @@ pub struct WorstCase {
 impl WorstCase {
     /// Every source has the same budget.
     pub fn new(board: &Board, wires: &[Wire], millivolts: i32) -> Rc<RefCell<Self>> {
-        let unknown = Field {
+        let unknown = |wire, field| Field {
+            pieces: pieces(wire, field),
             held: vec![ANYTHING],
             lingering: Vec::new(),
         };
-        let channel = |&wire| (wire, std::array::from_fn(|_| unknown.clone()));
+        let channel = |wire| {
+            (
+                Wire::clone(wire),
+                std::array::from_fn(|field| unknown(wire, field)),
+            )
+        };
         Rc::new(RefCell::new(Self {
             board: board.clone(),
             budget: millivolts,
@@ -249,14 +259,14 @@ impl WorstCase {
             data.get(usize::from(at.checked_sub(register)?))
                 .map(|&byte| u16::from(byte))
         };
-        for (wire, fields) in self
+        for (_, fields) in self
             .channels
             .iter_mut()
             .filter(|(wire, _)| wire.address == address)
         {
-            for (index, field) in fields.iter_mut().enumerate() {
+            for field in fields {
                 let (mut bits, mut value, mut whole) = (0, 0, 0);
-                for piece in pieces(wire, index) {
+                for piece in &field.pieces {
                     let mask = piece.mask << piece.to;
                     whole |= mask;
                     if let Some(byte) = byte(piece.register) {

@@ -51,10 +51,12 @@ pub fn pure() {
             planner.fit(any(), any(), any()),
             planner.pack(any(), any()),
             planner.bound(any()),
+            planner.max_scale(any(), any::<&[&[Width]]>()),
             planner.tune(any::<&[&[Width]]>(), any()),
         );
         if let Ok(sheet) = planner.worksheet(any(), any()) {
             keep!(sheet.headroom(), sheet.widest(), sheet.current_factor());
+            keep!(sheet.lowest(), sheet.largest_step());
         }
     }
     keep!(
