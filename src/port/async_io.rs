@@ -12,8 +12,10 @@ use crate::units::Micros;
 /// An [`AsyncPort`] over a buffered embedded-io-async UART.
 ///
 /// The UART must go on receiving between reads, into a buffer of 39 bytes or more, and a `read`
-/// that is dropped before it has returned must lose nothing. Embassy's buffered UARTs are so.
-/// Its transmit buffer should hold the longest run of frames that get neither echo nor answer.
+/// that is dropped before it has returned must lose nothing. Embassy's buffered UARTs meet
+/// this, but embassy-nrf reuses its buffer by halves and needs an even length of 78 or more.
+///
+/// The transmit buffer should hold the longest run of frames that get neither echo nor answer.
 #[derive(Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct AsyncIoPort<U, D, B> {

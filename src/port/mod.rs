@@ -6,14 +6,15 @@
 //! | `IoPort` | embedded-io `Read`, `ReadReady` and `Write` | `embedded-io` |
 //! | `AsyncIoPort` | embedded-io-async `Read` and `Write` | `async` |
 //!
-//! Each takes a delay, by which it bounds every wait, and a break hook. [`Halves`] joins a
+//! Each takes a delay, with which it times out every wait, and a break hook. [`Halves`] joins a
 //! separate transmitter and receiver for any of them. For anything else, implement [`Port`].
 //!
 //! # The break hook
 //!
 //! Chips that have lost their place in the byte stream find it again only when the line is held
-//! low for 12 bit times or more. No HAL trait can ask for that, and zero bytes are too short, so
-//! you supply a function that does it: it gets the UART, the delay and the time to stay low.
+//! low for 12 bit times or more, which is called a break. No HAL trait can send one, and zero bytes
+//! are too short, so you supply a function that does. It gets the UART, the delay and the time to
+//! stay low. `docs/hals.md` has one for each common HAL.
 
 #[cfg(feature = "async")]
 mod async_io;
@@ -35,7 +36,7 @@ pub use transfer::Transfer;
 
 use crate::units::Micros;
 
-/// A UART and a sense of time. It holds no protocol.
+/// A UART with a way to time its waits. It knows nothing of the protocol.
 pub trait Port {
     /// What the UART reports.
     type Error;

@@ -8,13 +8,13 @@ use super::{Polling, Port, Transfer};
 use crate::units::Micros;
 
 /// A [`Port`] over an embedded-hal-nb UART. It reads between writes when an echo is due, so a
-/// one-byte receiver is enough.
+/// one-byte receiver is enough. On a PC each byte would be a system call: implement [`Port`] there.
 ///
 /// ```
 /// # use embedded_hal_mock::eh1::{delay::NoopDelay, serial::Mock};
-/// # use embedded_hal::delay::DelayNs;
 /// # let (uart, delay) = (Mock::<u8>::new(&[]), NoopDelay);
 /// # fn hold_tx_low(_: &mut Mock<u8>, _: bool) {}
+/// use embedded_hal::delay::DelayNs;
 /// use ti_lmm::port::NbPort;
 ///
 /// let port = NbPort::new(uart, delay, |uart, delay, low| {

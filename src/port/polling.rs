@@ -9,8 +9,8 @@ use crate::units::Micros;
 /// polls. Only the sleeps count towards a timeout, so one never ends early.
 ///
 /// The default is 500 polls and sleeps of 2 µs. With a one-byte receiver and a coarse delay, such
-/// as Embassy's, the polls must outlast the gap before a reply. Where each poll is slow, as on
-/// Linux or with a mock, use no polls and long sleeps.
+/// as Embassy's, the polls must outlast the gap before a reply. Where each poll is slow, as with
+/// a system call or a mock, use no polls and long sleeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Polling {
@@ -21,7 +21,8 @@ pub struct Polling {
 impl Polling {
     pub(super) const DEFAULT: Self = Self::new(500, Micros::new(2));
 
-    /// `spins` empty polls after each byte, and from then on a `sleep` (1 µs or more) before each.
+    /// After each byte, polls `spins` times without a pause. From then on it sleeps for `sleep`
+    /// (1 µs or more) between polls.
     #[must_use]
     pub const fn new(spins: u32, sleep: Micros) -> Self {
         let sleep = if sleep.get() == 0 {
