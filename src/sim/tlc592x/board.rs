@@ -139,7 +139,7 @@ impl Board {
         self.model().current(row, column(chip, output))
     }
 
-    /// For how long one LED has been lit since power-up, ghosts apart.
+    /// For how long one LED has been lit since power-up, not counting ghosts.
     #[must_use]
     pub fn lit_time(&self, row: usize, chip: usize, output: usize) -> Duration {
         self.model().rows[row].lit_for[column(chip, output)]

@@ -5,7 +5,8 @@
 //!
 //! Each output is one node with one capacitance. A lit output pulls it down to the supply less
 //! the LED's forward voltage. A floating one is lifted through the powered row's LED, to the
-//! supply less that LED's floating drop. A blanked TLC5924 takes it to VUP.
+//! supply less that LED's floating drop. A blanked TLC5924 takes it to VUP. The other rows are
+//! grounded, as in TI's circuit, so their LEDs pass nothing.
 //!
 //! Left out, because the facts are unknown: set-up and hold times, the stagger of the outputs,
 //! the fault bits on SOUT, and any effect of heat on the outputs. The latches power up with every

@@ -22,9 +22,9 @@ pub enum Violation {
         /// The bits that the chain holds.
         needed: usize,
     },
-    /// A grayscale was latched with BLANK high on a chip without AUTO_REPEAT, whose cycles BLANK
-    /// has to frame. [`Board::unblanked_latches`](super::Board::unblanked_latches) counts such
-    /// latches on any chip.
+    /// A grayscale was latched with BLANK high on a chip without AUTO_REPEAT, which needs a pulse
+    /// on BLANK for each cycle. [`Board::unblanked_latches`](super::Board::unblanked_latches)
+    /// counts such latches on any chip.
     LatchedWhileLit,
     /// BLANK rose before every control register had been written.
     LitBeforeLoaded,

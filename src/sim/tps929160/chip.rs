@@ -54,7 +54,7 @@ impl Chip {
         self.with(|chip| chip.address())
     }
 
-    /// Who is in charge of its outputs.
+    /// Its state, which decides whether the host or the EEPROM controls the outputs.
     #[must_use]
     pub fn state(&self) -> State {
         self.with(|chip| chip.state)

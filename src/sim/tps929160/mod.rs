@@ -18,7 +18,7 @@
 //! - STATUS shows the flags from after the write that it answers.
 //! - A frame for another chip does not restart the watchdog.
 //! - Any write to CTRLGATE that does not continue the key closes the gate.
-//! - Only 0x0F in PWMSHARE shares.
+//! - Only 0x0F in PWMSHARE turns shared PWM on.
 //! - In fail-safe, writes below 0x90 are ignored. On leaving it the registers keep the EEPROM's
 //!   values, so a factory-new chip lights every output.
 //! - Outside fail-safe, a faulty output stays on.
