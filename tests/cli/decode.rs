@@ -209,3 +209,123 @@ fn a_frame_is_reported_before_the_input_ends() {
     assert_has(&line, &[STAGED]);
     assert!(child.wait().unwrap().success());
 }
+
+#[test]
+fn no_words_hide_a_bad_frame() {
+    for text in [
+        "uint8_t tx_buf[] = {0x87, 0x80, 0x07, 0x1C, 0x2A, 0xA6}; // PWM time base",
+        "RX: timeout, no data\n87, 80, 07, 1C, 2A, A6",
+        "time to send, data follows\n87, 80, 07, 1C, 2A, A6",
+        "sent 87 80 07 1C 2A A6 reply=7F",
+        "87 80 07 1C 2A A6: no answer",
+        "To set the divider of the first chip we send it 87 80 07 1C 2A A6",
+        "The frame 8780071C2AA6 fails",
+        "I send 0x87, 0x80, 0x07, 0x1C and then the CRC 0x2A, 0xA6 but get no ACK",
+        "87 (INIT) 80 (DEVID) 07 (register) 1C (data) 2A A6 (CRC)",
+        "#define STAGE {0x87, 0x80, 0x07, 0x1C, 0x2A, 0xA6}",
+        "```87 80 07 1C 2A A6```",
+        "８７ ８０ ０７ １Ｃ ２Ａ Ａ６",
+        "4B 20 FF 29 96\n87 80 07 1C 2A A6",
+    ] {
+        let (status, events) = decode("", text);
+        assert_eq!(status, 1, "{text}");
+        assert_has(
+            &events.join("\n"),
+            &["= 1C  BAD CRC 2A A6, should be 2A A5"],
+        );
+    }
+    let (status, events) = decode("", "87 80 07 1C 2A A5 /* and\n87 80 07 1C 2A A6");
+    assert_eq!(status, 1);
+    assert_has(&events[1], &["never closed"]);
+}
+
+#[test]
+fn what_is_skipped_is_reported() {
+    let text = "12: 87 80 07 1C 2A A5 for chip 0x20\nRX: timeout, no data\n";
+    let run = lmm_fed("decode", text);
+    assert_has(&run.err, &["skipped 1 number", "\"12\" on line 1"]);
+    let skipped = ["1  skipped \"0x20\"", "2  skipped \"RX: timeout, no data\""];
+    assert_has(&run.done(), &skipped);
+}
+
+#[test]
+fn framing_and_parity_errors_point_to_the_settings() {
+    for (export, fault) in [
+        (
+            "Time,Value,Parity Error,Framing Error\n0.1,0x4B,,Error",
+            "framing",
+        ),
+        (
+            "Time,Value,Parity Error,Framing Error\n0.1,0x4B,Error,",
+            "parity",
+        ),
+        ("name,start_time,data,error\nA,0.1,0x4B,parity", "parity"),
+        ("Time,Result\n0.1,0x4B (framing error)", "framing"),
+        (
+            "#,Start,Value [hex],State\n1,0.0 us,4B,Parity error",
+            "parity",
+        ),
+        ("uart-1: 4B\nuart-1: Frame error", "framing"),
+    ] {
+        let run = lmm_fed("decode", export);
+        assert_has(&run.out, &[&format!("BAD   {fault} error in the byte 4B")]);
+        assert_has(&run.err, &["baud rate", "8E1"]);
+        assert_eq!(run.status, 1);
+    }
+}
+
+#[test]
+fn the_common_mistakes_are_named() {
+    for (chip, text, cause) in [
+        ("tps92662", "4B BF 80 01 86", "a read cannot be broadcast"),
+        (
+            "tps92664",
+            "87 01 80 A1 D9 0C",
+            "the DEVID of chip 1 is 0x61",
+        ),
+        (
+            "tps92664",
+            "88 B2 FF 0F 8A 73",
+            "good command for a TPS92661",
+        ),
+        (
+            "tps92661",
+            "87 80 07 1C 2A A5",
+            "good command for a TPS92662",
+        ),
+        (
+            "tps92662",
+            "00 00\n87 20 80 A1 89 06",
+            "too short for a break",
+        ),
+        (
+            "tps92664",
+            "4B 20 FF 29 96 87 20 80 A1",
+            "no CRC, should be 89 06",
+        ),
+        (
+            "tps92664",
+            "87 80 07 1C\n87 20 80 A1",
+            "no CRC, should be 2A A5",
+        ),
+    ] {
+        let run = lmm_fed(&format!("decode --chip {chip}"), text);
+        assert_has(&run.out, &[cause]);
+        assert_eq!(run.status, 1);
+    }
+}
+
+#[test]
+fn a_good_crc_shows_the_radix_of_an_export() {
+    let rows = ["87", "20", "80", "10", "49", "72"].map(|byte| format!("0.1,{byte}\n"));
+    let (status, events) = decode("", format!("Time,Value\n{}", rows.concat()));
+    assert_eq!((status, events.len()), (0, 1));
+    assert_has(&events[0], &["SYSCFG (0x80) = 10  CRC ok"]);
+}
+
+#[test]
+fn one_endless_string_is_taken_in_pieces() {
+    let string = format!("b'{}'", r"K \xff)\x96\x96\x80n".repeat(4000));
+    let (status, events) = decode("", string);
+    assert_eq!((status, events.len()), (0, 8000));
+}

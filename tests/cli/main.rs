@@ -7,6 +7,7 @@ mod bench;
 mod bring_up;
 mod decode;
 mod formats;
+mod layouts;
 mod plan;
 mod play;
 mod run;

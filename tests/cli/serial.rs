@@ -1,11 +1,14 @@
 //! The program on a real serial device.
 
+use std::time::Duration;
+
 use serde_json::json;
+use serialport::{SerialPort, TTYPort};
 use ti_lmm::Part;
 use ti_lmm::units::Micros;
 
 use crate::bench::Bench;
-use crate::run::{assert_has, column, lmm};
+use crate::run::{assert_has, column, command, lmm};
 
 fn with_and_without_echo(test: impl Fn(bool) + Sync) {
     std::thread::scope(|scope| {
@@ -175,4 +178,19 @@ fn selftest_leaves_a_chip_on_a_serial_port_as_it_was() {
     });
     assert_eq!(report["chips"][0]["answers"], answers);
     assert_eq!([0x20, 0xC0].map(|at| chip.peek(at)), [0x00, 0x12]);
+}
+
+#[test]
+fn a_trace_outlives_a_job_that_is_killed() {
+    let (_far, near) = TTYPort::pair().unwrap();
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let args = format!("scan --port {} --timeout 500 --trace", near.name().unwrap());
+    let mut child = command(&args).arg(file.path()).spawn().unwrap();
+    let trace = || std::fs::read_to_string(file.path()).unwrap();
+    while !trace().contains("> ") && child.try_wait().unwrap().is_none() {
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    child.kill().unwrap();
+    assert_eq!(child.wait().unwrap().code(), None, "it ended by itself");
+    assert_has(&trace(), &["> 4B 20 FF 29 96\n"]);
 }

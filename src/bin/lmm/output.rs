@@ -65,13 +65,24 @@ impl OutputFile {
         write().with_context(|| self.failure())
     }
 
+    /// Opens the file itself, for a record of which a part is worth more than nothing.
+    pub fn open(&self) -> io::Result<Box<dyn Write>> {
+        // Opened anew, these two would write over what is printed when they lead to a file.
+        Ok(match self.path.to_str() {
+            Some("/dev/stdout") => Box::new(io::stdout()),
+            Some("/dev/stderr") => Box::new(io::stderr()),
+            _ if self.is_stream => Box::new(fs::File::options().append(true).open(&self.path)?),
+            _ => Box::new(fs::File::create(&self.path)?),
+        })
+    }
+
     fn draft(&self) -> io::Result<NamedTempFile> {
         let folder = self.path.parent().unwrap_or(Path::new("."));
         // Made by hand to get the usual permissions, where a temporary file would be private.
         tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))
     }
 
-    fn failure(&self) -> String {
+    pub fn failure(&self) -> String {
         format!("cannot write {}", self.path.display())
     }
 }

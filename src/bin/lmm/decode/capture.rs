@@ -1,250 +1,141 @@
-//! Lines of a trace, of pasted hex or of an analyser's export, as bytes.
-
-use std::mem;
+//! Tells what kind of line each is, and gives it to the reader for that kind.
 
 use anyhow::Result;
+use ti_lmm::Part;
 
-use super::analyser::{Export, Radix};
-use super::framer::{Direction, Framer};
-use crate::input::trim;
-use crate::output::{printable, quoted};
+use super::export::{Annotations, Export, Radix, Values};
+use super::framer::Framer;
+use super::lines::Piece;
+use super::report::Report;
+use super::text::Text;
+use super::vocabulary::Mark;
+use super::wires::{Break, Wires};
+use crate::input::is_fence;
+use crate::output::printable;
 
-/// A longer line is taken in pieces.
-const LONGEST_PIECE: usize = 1 << 16;
-
-pub struct Capture<'a> {
-    framer: Framer<'a>,
-    radix: Option<Radix>,
+pub struct Capture {
+    wires: Wires,
+    text: Text,
+    values: Values,
+    annotations: Annotations,
     /// Set from the heading of an analyser's export onwards.
     export: Option<Export>,
-    line: u64,
-    /// The part of the line that has not been handed on.
-    held: Vec<u8>,
-    /// What the line is, once its start has been handed on.
-    rest: Option<Rest>,
-    after_return: bool,
-    /// Until there are bytes, words are a title and no fault.
-    has_bytes: bool,
+    /// What may be such a heading, with its line and text, until the next line shows whether it is.
+    heading: Option<(Export, u64, String)>,
 }
 
-#[derive(Clone, Copy)]
-enum Rest {
-    Bytes(Direction),
-    Comment,
-}
-
-impl<'a> Capture<'a> {
-    pub fn new(framer: Framer<'a>, radix: Option<Radix>) -> Self {
+impl Capture {
+    pub fn new(part: Part, radix: Option<Radix>) -> Self {
         Self {
-            framer,
-            radix,
+            wires: Wires::new(Framer::new(part)),
+            text: Text::default(),
+            values: Values::new(radix),
+            annotations: Annotations::default(),
             export: None,
-            line: 1,
-            held: Vec::new(),
-            rest: None,
-            after_return: false,
-            has_bytes: false,
+            heading: None,
         }
     }
 
-    pub fn framer(&mut self) -> &mut Framer<'a> {
-        &mut self.framer
+    /// The report, with all that can be said so far.
+    pub fn report(&mut self) -> &mut Report {
+        self.wires.report()
     }
 
-    pub fn push(&mut self, text: &[u8]) -> Result<()> {
-        for &byte in text {
-            match (mem::replace(&mut self.after_return, byte == b'\r'), byte) {
-                (true, b'\n') => {}
-                (_, b'\r' | b'\n') => self.end_line()?,
-                _ => self.held.push(byte),
+    /// What was left out that could have been bytes, if anything was.
+    pub fn remark(&self) -> Option<String> {
+        self.text.remark()
+    }
+
+    pub fn read(&mut self, piece: Piece<'_>) -> Result<()> {
+        let is_padding = |c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{1A}');
+        let text = piece.text.trim_matches(is_padding);
+        if piece.starts_line && piece.ends_line && !self.text.is_in_comment() {
+            if text.is_empty() || text.starts_with("sep=") || is_bare_fence(text) {
+                return Ok(());
             }
-            if self.held.len() == LONGEST_PIECE {
-                // A run of digits with no gap is cut between two bytes, as the length is even.
-                let gap = self
-                    .held
-                    .iter()
-                    .rposition(|&byte| is_separator(byte.into()));
-                let tail = self
-                    .held
-                    .split_off(gap.map_or(LONGEST_PIECE, |gap| gap + 1));
-                self.hand_on()?;
-                self.held = tail;
+            if self.read_export(piece)? || self.read_event(text, piece.line)? {
+                return Ok(());
             }
         }
+        self.end_values()?;
+        self.text.read(piece, Mark::NONE, &mut self.wires);
         Ok(())
     }
 
     pub fn finish(&mut self) -> Result<()> {
-        self.end_line()?;
-        if let Some(export) = &mut self.export {
-            export.finish(&mut self.framer)?;
-        }
-        self.framer.interrupt()
-    }
-
-    fn end_line(&mut self) -> Result<()> {
-        self.hand_on()?;
-        if let Some(Rest::Bytes(Direction::Sent | Direction::Received)) = self.rest.take() {
-            self.framer.end_frame()?;
-        }
-        self.line += 1;
+        self.end_values()?;
+        self.text.finish(&mut self.wires);
+        self.wires.interrupt();
         Ok(())
     }
 
-    fn hand_on(&mut self) -> Result<()> {
-        let held = mem::take(&mut self.held);
-        let text = String::from_utf8_lossy(&held);
-        match self.rest {
-            Some(Rest::Comment) => Ok(()),
-            Some(Rest::Bytes(direction)) => self.hex(&text, direction),
-            None => {
-                self.rest = Some(Rest::Comment);
-                self.start_line(&text)
-            }
-        }
-    }
-
-    fn start_line(&mut self, whole: &str) -> Result<()> {
-        let text =
-            whole.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{1A}'));
-        if text.is_empty() || text.starts_with("sep=") || text.starts_with("```") {
-            return Ok(());
-        }
-        if let Some(comment) = text.strip_prefix('#') {
-            if comment.trim_start().starts_with("pattern ") {
-                self.framer.interrupt()?;
-                self.framer
-                    .report()
-                    .event(self.line, &printable(comment.trim()))?;
-            }
-            return Ok(());
-        }
-        if let Some(export) = Export::from_heading(whole, self.radix) {
-            if let Some(mut earlier) = self.export.replace(export) {
-                earlier.finish(&mut self.framer)?;
-            }
-            return Ok(());
-        }
-        if let Some(export) = &mut self.export {
-            return export.row(whole, self.line, &mut self.framer);
-        }
-
-        let text = text.to_ascii_lowercase();
-        let words: Vec<_> = text.split_whitespace().take(3).collect();
-        match words[..] {
-            ["break"] => self.framer.line_break(self.line),
-            ["wait", time] if time.parse::<u64>().is_ok() => {
-                self.framer.interrupt()?;
-                self.framer
-                    .report()
-                    .event(self.line, &format!("wait {time} µs"))
-            }
-            _ => {
-                let (direction, bytes) = split_label(&text);
-                if !self.has_bytes && direction == Direction::Unknown && is_prose(bytes) {
-                    let title = format!("title {}", quoted(whole.trim()));
-                    return self.framer.report().event(self.line, &title);
-                }
-                self.has_bytes = true;
-                self.hex(bytes, direction)
-            }
-        }
-    }
-
-    fn hex(&mut self, text: &str, direction: Direction) -> Result<()> {
-        let comment = ["#", "//"].iter().filter_map(|mark| text.find(mark)).min();
-        let text = text[..comment.unwrap_or(text.len())].to_ascii_lowercase();
-        let text = text
-            .replace("b'\\x", " ")
-            .replace("\\x", " ")
-            .replace("0x", " 0x");
-        let mut unreadable = None;
-        for word in text
-            .split(is_separator)
-            .map(trim)
-            .filter(|word| !word.is_empty())
+    /// Reads a heading, a row or an annotation. False if the line is none of them.
+    fn read_export(&mut self, piece: Piece<'_>) -> Result<bool> {
+        let Piece { text, line, .. } = piece;
+        if let Some((export, ..)) = self
+            .heading
+            .take_if(|(export, ..)| export.is_proven_by(text))
         {
-            match hex_word(word) {
-                Some(bytes) => self.framer.push(&bytes, self.line, direction)?,
-                None => unreadable = unreadable.or(Some(word)),
+            self.values.restart(export.radix(), &mut self.wires)?;
+            self.export = Some(export);
+        }
+        self.reject_heading();
+        let Self { values, wires, .. } = self;
+        if let Some(export) = self.export.as_mut().filter(|export| export.has_row(text)) {
+            export.read(piece, values, &mut self.text, wires)?;
+        } else if !self.annotations.read(text, line, values, wires)? {
+            self.heading = Export::from_heading(text).map(|export| (export, line, text.into()));
+            return Ok(self.heading.is_some());
+        }
+        Ok(true)
+    }
+
+    /// Reads a trace's `break`, `wait` or `# pattern`. False if the line is none of them.
+    fn read_event(&mut self, text: &str, line: u64) -> Result<bool> {
+        if text.eq_ignore_ascii_case("break") {
+            self.end_values()?;
+            self.wires.line_break(line, Break::Traced, Mark::NONE);
+            return Ok(true);
+        }
+        let event = match text.split_at_checked("wait".len()) {
+            Some((wait, time))
+                if wait.eq_ignore_ascii_case("wait")
+                    && time.starts_with(char::is_whitespace)
+                    && time.trim().parse::<u64>().is_ok() =>
+            {
+                format!("wait {} µs", time.trim())
             }
-        }
-        if let Some(word) = unreadable {
-            let fault = format!("{} is not bytes in hex", quoted(word));
-            self.framer.report().fault(self.line, &fault)?;
-        }
-        self.rest = Some(match comment {
-            Some(_) if direction != Direction::Unknown => {
-                self.framer.end_frame()?;
-                Rest::Comment
-            }
-            Some(_) => Rest::Comment,
-            None => Rest::Bytes(direction),
-        });
-        Ok(())
+            _ => match text.strip_prefix('#').map(str::trim) {
+                Some(comment) if comment.starts_with("pattern ") => printable(comment),
+                _ => return Ok(false),
+            },
+        };
+        self.end_values()?;
+        self.wires.interrupt();
+        self.report().event(line, &event);
+        Ok(true)
     }
-}
 
-/// Takes off `>`, `<`, `tx:`, `rx:`, any other label, or the start of a declaration.
-fn split_label(text: &str) -> (Direction, &str) {
-    let marks = [
-        (">", Direction::Sent),
-        ("<", Direction::Received),
-        ("tx", Direction::Sent),
-        ("rx", Direction::Received),
-    ];
-    for (mark, direction) in marks {
-        if let Some(rest) = text
-            .strip_prefix(mark)
-            .filter(|rest| mark.len() == 1 || rest.starts_with([':', ' ', '\t']))
-        {
-            return (direction, rest);
+    /// A line that no rows follow was no heading.
+    fn reject_heading(&mut self) {
+        if let Some((_, line, text)) = self.heading.take() {
+            let piece = Piece {
+                text: &text,
+                line,
+                starts_line: true,
+                ends_line: true,
+            };
+            self.text.read(piece, Mark::NONE, &mut self.wires);
         }
     }
-    let code = text.split(['#', '/']).next().unwrap_or(text);
-    let is_label = |&end: &usize| {
-        let first = text[..end]
-            .split(is_separator)
-            .find(|word| !word.is_empty());
-        first.is_some_and(|word| hex_word(word).is_none())
-    };
-    match code.find('=').or(code.find(':')).filter(is_label) {
-        Some(end) => (Direction::Unknown, &text[end + 1..]),
-        None => (Direction::Unknown, text),
+
+    fn end_values(&mut self) -> Result<()> {
+        self.reject_heading();
+        self.values.flush(&mut self.wires)
     }
 }
 
-/// Whether fewer than half of the words before any comment are hex.
-fn is_prose(text: &str) -> bool {
-    let code = text.split(['#', '/']).next().unwrap_or(text);
-    let words = || code.split(is_separator).filter(|word| !word.is_empty());
-    let is_hex =
-        |word: &&str| word.contains("0x") || word.contains("\\x") || hex_word(word).is_some();
-    words().filter(is_hex).count() * 2 < words().count()
-}
-
-fn is_separator(c: char) -> bool {
-    c.is_ascii_whitespace() || ",;:-|{}[]()'\"&\u{A0}\u{FFFD}".contains(c)
-}
-
-/// `87`, `0x87`, `87h`, `0x87u`, `7` or `8780`, in lower case.
-fn hex_word(word: &str) -> Option<Vec<u8>> {
-    let digits = word
-        .strip_prefix("0x")
-        .or(word.strip_prefix('$'))
-        .unwrap_or(word);
-    let digits = ["h", "u", "u8", "_u8"]
-        .iter()
-        .rev()
-        .find_map(|end| digits.strip_suffix(end))
-        .unwrap_or(digits);
-    if digits.len() != 1 && (digits.is_empty() || digits.len() % 2 == 1) {
-        return None;
-    }
-    let byte = |pair: &[u8]| {
-        pair.iter().try_fold(0, |high, &digit| {
-            Some(high << 4 | char::from(digit).to_digit(16)? as u8)
-        })
-    };
-    digits.as_bytes().chunks(2).map(byte).collect()
+/// Whether a line is a fence and no more: bytes may stand between two on one line.
+fn is_bare_fence(text: &str) -> bool {
+    is_fence(text) && !text.contains(|c: char| c.is_ascii_digit())
 }

@@ -1,12 +1,27 @@
 //! `lmm decode`: captured bytes as transactions.
+//!
+//! Text passes through these stages, each of which holds only a bounded amount of it:
+//!
+//! | Stage | Job |
+//! |---|---|
+//! | `lines` | Cuts the input into lines, and a long line into pieces |
+//! | `capture` | Tells a trace's events, rows of an `export` and free `text` apart |
+//! | `wires` | Takes out the echo, and makes breaks of zeros with a framing error |
+//! | `framer` | Finds the frames, and gives what is left to `diagnosis` |
+//! | `report` | Puts it all into words |
 
-mod analyser;
 mod capture;
+mod diagnosis;
+mod export;
 mod framer;
+mod lines;
 mod protocol;
 mod report;
+mod text;
+mod vocabulary;
+mod wires;
 
-use std::io::{BufRead, BufReader, IsTerminal, Read, stdin, stdout};
+use std::io::{BufRead, BufReader, IsTerminal, Read, Write, stdin, stdout};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
@@ -16,10 +31,9 @@ use indicatif::ProgressBar;
 use crate::args::ChipArgs;
 use crate::input::{Input, marked_encoding};
 use crate::output::{counted, note, print, progress};
-use analyser::Radix;
 use capture::Capture;
-use framer::Framer;
-use report::Report;
+use export::Radix;
+use lines::Lines;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -28,13 +42,12 @@ Examples:
   lmm decode play.trace
   lmm decode uart-export.csv --chip tps92661")]
 pub struct Args {
-    /// A trace, hex bytes, or the CSV export of a logic analyser's UART decoder. - is standard
-    /// input
+    /// A trace, a log, a hex dump, source code or a logic analyser's export. - is standard input
     #[arg(default_value = "-")]
     file: PathBuf,
     #[command(flatten)]
     chip: ChipArgs,
-    /// How a CSV export writes its bytes, if they do not show it
+    /// How an analyser's export writes its bytes, if they do not show it
     #[arg(long, value_enum)]
     radix: Option<Radix>,
 }
@@ -49,15 +62,19 @@ pub fn run(args: &Args) -> Result<()> {
         Some(_) if !stdout().is_terminal() => progress("Decoding", len),
         _ => ProgressBar::hidden(),
     };
-    let (good, bad) = print(|out| {
-        let framer = Framer::new(Report::new(out, args.chip.part));
-        let mut capture = Capture::new(framer, args.radix);
-        feed(bar.wrap_read(reader), &mut capture).with_context(|| name.clone())?;
-        Ok(capture.framer().report().totals())
-    })?;
+    let mut capture = Capture::new(args.chip.part, args.radix);
+    print(|out| feed(bar.wrap_read(reader), &mut capture, out).with_context(|| name.clone()))?;
     drop(bar);
+    if let Some(remark) = capture.remark() {
+        note(remark);
+    }
+    let totals = capture.report().totals();
+    let (good, bad) = (totals.good, totals.bad);
     ensure!(good + bad > 0, "{name} holds no bytes");
-    let hint = if good == 0 {
+    let hint = if totals.line_errors > 0 {
+        "; framing and parity errors come from a wrong baud rate, or from a format such as 8E1 \
+         where the chips use 8N1"
+    } else if good == 0 {
         "; if none should be, check --chip and the baud rate"
     } else {
         ""
@@ -67,20 +84,26 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 /// Hands the text on as it arrives, so that neither memory nor delay grows with the capture.
-fn feed(reader: impl Read, capture: &mut Capture<'_>) -> Result<()> {
+fn feed(reader: impl Read, capture: &mut Capture, out: &mut dyn Write) -> Result<()> {
     let mut raw = BufReader::new(reader);
     let mut text = DecodeReaderBytesBuilder::new()
         .encoding(marked_encoding(raw.fill_buf()?)?)
         .bom_override(true)
         .build(raw);
-    let mut buffer = [0; 1 << 14];
-    while let len @ 1.. = text.read(&mut buffer)? {
+    let (mut lines, mut buffer) = (Lines::default(), [0; 1 << 15]);
+    loop {
+        let len = text.read(&mut buffer)?;
         ensure!(
             !buffer[..len].contains(&0),
             "it is not text; export the bytes as hex or CSV"
         );
-        capture.push(&buffer[..len])?;
-        capture.framer().report().out().flush()?;
+        let result = match len {
+            0 => (lines.finish(|piece| capture.read(piece))).and_then(|()| capture.finish()),
+            _ => lines.push(&buffer[..len], |piece| capture.read(piece)),
+        };
+        capture.report().write_to(out)?;
+        if result.is_err() || len == 0 {
+            return result;
+        }
     }
-    capture.finish()
 }

@@ -4,18 +4,21 @@ use ti_lmm::bus::Target;
 use ti_lmm::frame::{Error, tps9266x, tps92661};
 use ti_lmm::{Generation, Part};
 
+/// The DEVID of all chips.
+pub const BROADCAST: u8 = 0xBF;
+
 #[derive(Clone, Copy)]
 pub enum Protocol {
     Tps92661,
     Tps9266x,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub enum Command {
     Write {
         target: Target,
         register: u8,
-        data: Vec<u8>,
+        len: usize,
     },
     Read(Read),
     Sync,
@@ -34,6 +37,23 @@ impl Protocol {
         match part.generation() {
             Generation::First => Self::Tps92661,
             _ => Self::Tps9266x,
+        }
+    }
+
+    pub fn other(self) -> Self {
+        match self {
+            Self::Tps92661 => Self::Tps9266x,
+            Self::Tps9266x => Self::Tps92661,
+        }
+    }
+
+    /// Whether `bytes` begin as a command does, as far as they go.
+    pub fn may_start(self, bytes: &[u8]) -> bool {
+        let is_id = |id| id == BROADCAST || tps9266x::Device::from_id(id).is_ok();
+        match (self, bytes) {
+            (Self::Tps9266x, &[_, id, ..]) if !is_id(id) => false,
+            (_, &[init, ..]) => self.command_len(init).is_ok(),
+            (_, []) => false,
         }
     }
 
@@ -63,7 +83,7 @@ impl Protocol {
         let write = |target, register, data: &[u8]| Command::Write {
             target,
             register,
-            data: data.into(),
+            len: data.len(),
         };
         let read = |target, register, len, reply_len: Option<usize>| {
             Command::Read(Read {
@@ -120,7 +140,7 @@ impl Protocol {
     }
 }
 
-/// `frame` with its last two bytes replaced by `crc`.
-pub fn with_crc(frame: &[u8], crc: u16) -> Vec<u8> {
-    [&frame[..frame.len().saturating_sub(2)], &crc.to_le_bytes()].concat()
+/// `body` with `crc` after it.
+pub fn sealed(body: &[u8], crc: u16) -> Vec<u8> {
+    [body, &crc.to_le_bytes()].concat()
 }

@@ -156,15 +156,11 @@ pub fn simulated(board: &Board) -> Bus {
 }
 
 impl Link {
-    /// Saves the trace, whatever the job's `result`.
+    /// Ends the trace, whatever the job's `result`.
     pub fn close<T>(self, result: Result<T>) -> Result<T> {
         match (
             result,
-            self.bus
-                .release()
-                .trace
-                .as_ref()
-                .map_or(Ok(()), Trace::save),
+            self.bus.release().trace.map_or(Ok(()), Trace::finish),
         ) {
             (Err(error), Err(unsaved)) => {
                 note(format_args!("error: {unsaved:#}"));

@@ -1,6 +1,8 @@
 //! The record of a line, one event to a line of text. Users store these, so no form may change.
 
-use anyhow::Result;
+use std::io::{self, Write};
+
+use anyhow::{Context, Result};
 use ti_lmm::bus::Config;
 use ti_lmm::port::Transfer;
 
@@ -9,7 +11,8 @@ use crate::output::{OutputFile, hex, printable};
 pub struct Trace {
     file: OutputFile,
     config: Config,
-    text: String,
+    /// Each event is written at once, so that Ctrl-C loses none. An error waits for the job's end.
+    out: io::Result<Box<dyn Write>>,
     /// Nothing has been sent since a break, which may itself come back as zeros.
     after_break: bool,
 }
@@ -17,9 +20,9 @@ pub struct Trace {
 impl Trace {
     pub fn new(file: OutputFile, config: Config) -> Self {
         Self {
+            out: file.open(),
             file,
             config,
-            text: String::new(),
             after_break: false,
         }
     }
@@ -29,7 +32,7 @@ impl Trace {
         let sent = &frame[..frame.len() - transfer.unsent().len()];
         if !sent.is_empty() {
             self.after_break = false;
-            self.text += &format!("> {}\n", hex(sent));
+            self.record(&format!("> {}\n", hex(sent)));
         }
         let received = transfer.received();
         let answer = received
@@ -37,7 +40,7 @@ impl Trace {
             .filter(|_| self.config.echo())
             .unwrap_or(received);
         if answer.iter().any(|&byte| byte != 0 || !self.after_break) {
-            self.text += &format!("< {}\n", hex(answer));
+            self.record(&format!("< {}\n", hex(answer)));
         }
         if ran_its_course && !transfer.is_done() {
             // A reader adds the time of the bytes itself.
@@ -49,24 +52,33 @@ impl Trace {
 
     pub fn line_break(&mut self) {
         self.after_break = true;
-        self.text += "break\n";
+        self.record("break\n");
     }
 
     pub fn wait(&mut self, micros: u32) {
         if micros > 0 {
-            self.text += &format!("wait {micros}\n");
+            self.record(&format!("wait {micros}\n"));
         }
     }
 
     pub fn set(&mut self, name: &str) {
-        self.text += &format!("# set {}\n", printable(name));
+        self.record(&format!("# set {}\n", printable(name)));
     }
 
     pub fn pattern(&mut self, name: &str) {
-        self.text += &format!("# pattern {}\n", printable(name));
+        self.record(&format!("# pattern {}\n", printable(name)));
     }
 
-    pub fn save(&self) -> Result<()> {
-        self.file.write(&self.text)
+    /// Fails if any event could not be written.
+    pub fn finish(self) -> Result<()> {
+        self.out.map(drop).with_context(|| self.file.failure())
+    }
+
+    fn record(&mut self, event: &str) {
+        if let Ok(out) = &mut self.out
+            && let Err(error) = out.write_all(event.as_bytes())
+        {
+            self.out = Err(error);
+        }
     }
 }

@@ -1,0 +1,147 @@
+//! What each column of an export holds.
+
+use super::Radix;
+use crate::decode::framer::Direction;
+use crate::decode::vocabulary::{Condition, Mark};
+use crate::input::DELIMITERS;
+
+/// Parts of the heading of the bytes, the surest first.
+const VALUES: [&str; 14] = [
+    "value", "data", "hex", "byte", "uart", "rx", "tx", "result", "payload", "decode", "char",
+    "frame", "message", "packet",
+];
+
+/// Parts of headings that are about the bytes, and do not hold them.
+const ABOUT: [&str; 11] = [
+    "len", "count", "size", "type", "number", "index", "rate", "name", "dir", "#", " id",
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Column {
+    /// The bytes. The direction is known only if each has a column.
+    Value(Direction),
+    Time,
+    /// Set for a byte with this error.
+    Error(Condition),
+    /// Words on the state of a byte, which may name an error.
+    Status,
+    /// The name of the analyser or its channel.
+    Name,
+    /// The bytes again, which may by chance spell anything.
+    Characters,
+    Other,
+}
+
+/// A quick test that nearly all lines of bytes fail: headings are words, with delimiters.
+pub fn is_possible(line: &str) -> bool {
+    let line = line.trim_start();
+    let is_comment = line.starts_with("//") || line.starts_with("/*") || line.starts_with("# ");
+    let is_code = |pair: &[u8]| matches!(pair, b"0x" | b"\\x" | [b'=' | b'{', _]);
+    !is_comment
+        && !line.starts_with(|c: char| c.is_ascii_digit())
+        && line.bytes().any(|byte| DELIMITERS.contains(&byte))
+        && line
+            .bytes()
+            .any(|byte| matches!(byte | 0x20, b'g'..=b'w' | b'y'))
+        && !line.as_bytes().windows(2).any(is_code)
+}
+
+/// The columns, and the radix that the bytes' heading names. `None` if these are no headings.
+pub fn columns(headings: &[&str]) -> Option<(Vec<Column>, Option<Radix>)> {
+    if headings.len() < 2 || headings.iter().any(|heading| holds_values(heading)) {
+        return None;
+    }
+    let headings: Vec<_> = headings
+        .iter()
+        .map(|heading| heading.to_lowercase())
+        .collect();
+    if headings
+        .iter()
+        .any(|heading| heading.contains("timeout") || heading.contains("timed"))
+    {
+        return None;
+    }
+    let mut columns: Vec<_> = headings.iter().map(|heading| column(heading)).collect();
+    let free: Vec<_> = (0..headings.len())
+        .filter(|&index| columns[index] == Column::Other)
+        .filter(|&index| !ABOUT.iter().any(|part| headings[index].contains(part)))
+        .collect();
+    // Of several forms of the same bytes, hex is never in doubt.
+    let best = |is_wanted: &dyn Fn(&str) -> bool| {
+        let wanted = free
+            .iter()
+            .copied()
+            .filter(|&index| is_wanted(&headings[index]));
+        wanted.min_by_key(|&index| !headings[index].contains("hex"))
+    };
+    let wire = |direction| {
+        best(&|heading| {
+            Mark::in_text(heading) == Some(Mark::hint(direction)) && !heading.contains(" in ")
+        })
+    };
+    let value =
+        if let (Some(sent), Some(received)) = (wire(Direction::Sent), wire(Direction::Received)) {
+            columns[received] = Column::Value(Direction::Received);
+            columns[sent] = Column::Value(Direction::Sent);
+            sent
+        } else {
+            let value = VALUES
+                .iter()
+                .find_map(|part| best(&|heading| heading.contains(part)))?;
+            columns[value] = Column::Value(Direction::Unknown);
+            value
+        };
+    for (column, heading) in columns.iter_mut().zip(&headings) {
+        let shows_bytes = ["ascii", "char", "text"]
+            .iter()
+            .any(|part| heading.contains(part));
+        if *column == Column::Other && shows_bytes {
+            *column = Column::Characters;
+        }
+    }
+    let mut words = headings[value].split(|c: char| !c.is_alphabetic());
+    let radix = words.find_map(|word| match word {
+        "hex" | "hexadecimal" => Some(Radix::Hex),
+        "dec" | "decimal" => Some(Radix::Decimal),
+        "ascii" => Some(Radix::Ascii),
+        _ => None,
+    });
+    Some((columns, radix))
+}
+
+/// Whether a cell is a number, or has two bytes in a row.
+fn holds_values(cell: &str) -> bool {
+    let is_byte =
+        |word: &str| word.len() == 2 && word.bytes().all(|digit| digit.is_ascii_hexdigit());
+    let words = || cell.split(|c: char| !c.is_alphanumeric());
+    let is_number =
+        !cell.contains(char::is_alphabetic) && cell.contains(|c: char| c.is_ascii_digit());
+    is_number
+        || words()
+            .zip(words().skip(1))
+            .any(|(one, next)| is_byte(one) && is_byte(next))
+}
+
+fn column(heading: &str) -> Column {
+    let has = |parts: &[&str]| parts.iter().any(|part| heading.contains(part));
+    if has(&["error"]) || heading.ends_with("err") {
+        Column::Error(if has(&["parity"]) && !has(&["fram"]) {
+            Condition::Parity
+        } else {
+            Condition::Framing
+        })
+    } else if heading == "break" {
+        Column::Error(Condition::Break)
+    } else if has(&["time", "start", "stop", "duration"]) && !has(&["timer"]) {
+        Column::Time
+    } else if has(&["state", "status", "event"]) {
+        Column::Status
+    } else if matches!(
+        heading,
+        "name" | "analyzer name" | "analyzer" | "analyser" | "channel"
+    ) {
+        Column::Name
+    } else {
+        Column::Other
+    }
+}

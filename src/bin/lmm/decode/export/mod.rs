@@ -1,0 +1,215 @@
+//! What a logic analyser or a port monitor exports: CSV under headings, or annotations.
+
+mod annotation;
+mod heading;
+mod value;
+
+use anyhow::Result;
+
+use super::framer::Direction;
+use super::lines::Piece;
+use super::text::Text;
+use super::vocabulary::{Condition, Mark};
+use super::wires::Wires;
+use crate::input::{DELIMITERS, trim};
+pub use annotation::Annotations;
+use heading::Column;
+use value::Entry;
+pub use value::{Radix, Values};
+
+pub struct Export {
+    delimiter: u8,
+    columns: Vec<Column>,
+    radix: Option<Radix>,
+    /// The name of the first row's analyser. Another name is another wire.
+    first_name: Option<String>,
+}
+
+impl Export {
+    /// An export, if `line` may be a row of headings with one for the bytes.
+    pub fn from_heading(line: &str) -> Option<Self> {
+        if !heading::is_possible(line) {
+            return None;
+        }
+        DELIMITERS.into_iter().find_map(|delimiter| {
+            let headings: Vec<_> = cells(line, delimiter).map(|(_, cell)| trim(cell)).collect();
+            let (columns, radix) = heading::columns(&headings)?;
+            Some(Self {
+                delimiter,
+                columns,
+                radix,
+                first_name: None,
+            })
+        })
+    }
+
+    /// The radix that the headings name.
+    pub fn radix(&self) -> Option<Radix> {
+        self.radix
+    }
+
+    /// Whether `line` is a row so plainly that the line before it was its headings.
+    pub fn is_proven_by(&self, line: &str) -> bool {
+        let is_byte = |(_, cell): (usize, &str)| matches!(trim(cell).len(), 0 | 2);
+        let mut cells = cells(line, self.delimiter);
+        let is_list = cells.clone().count() > self.columns.len() && cells.all(is_byte);
+        self.has_row(line) && !is_list
+    }
+
+    /// Whether `line` has the shape of a row: a cell for the bytes, and a time, a count or a
+    /// direction in another.
+    pub fn has_row(&self, line: &str) -> bool {
+        let (mut has_value, mut has_other) = (false, false);
+        for (&column, (_, cell)) in self.columns.iter().zip(cells(line, self.delimiter)) {
+            let cell = trim(cell);
+            let is_digit = |c: char| c.is_ascii_digit();
+            let is_hex = cell.starts_with("0x")
+                || cell.len() == 2
+                    && cell.contains(|c: char| c.is_ascii_hexdigit() && !is_digit(c));
+            let is_log = || cell.contains(": ") || cell.contains(['[', '{']);
+            has_other |= match column {
+                Column::Value(_) => {
+                    has_value = true;
+                    false
+                }
+                Column::Time if is_hex || is_log() => return false,
+                _ if has_other => true,
+                Column::Time => cell.contains(is_digit),
+                _ if cell.trim_start_matches(['-', '+']).starts_with(is_digit) => {
+                    !is_hex && !is_log()
+                }
+                _ => !cell.contains([' ', ':']) && Mark::in_text(cell).is_some(),
+            };
+        }
+        has_value && has_other || line.bytes().all(|byte| byte == self.delimiter)
+    }
+
+    pub fn read(
+        &mut self,
+        piece: Piece<'_>,
+        values: &mut Values,
+        text: &mut Text,
+        wires: &mut Wires,
+    ) -> Result<()> {
+        let Piece {
+            text: row, line, ..
+        } = piece;
+        let (mut mark, mut condition, mut has_event) = (Mark::NONE, None, false);
+        let mut filled = Vec::new();
+        for (index, (&column, (start, cell))) in self
+            .columns
+            .iter()
+            .zip(cells(row, self.delimiter))
+            .enumerate()
+        {
+            let word = trim(cell);
+            let named = || Condition::in_text(word);
+            match column {
+                Column::Value(direction) => {
+                    // In the last column, a delimiter may be the byte, or stand between bytes.
+                    let rest = &row[start..];
+                    let is_last = index + 1 == self.columns.len();
+                    let goes_on =
+                        is_last && rest.len() > cell.len() && runs_on(cell, rest, self.delimiter);
+                    filled.push((direction, if goes_on { rest } else { cell }));
+                }
+                Column::Error(kind) if is_set(word) => {
+                    let kind = if kind == Condition::Framing {
+                        named().unwrap_or(kind)
+                    } else {
+                        kind
+                    };
+                    condition = worse(condition, Some(kind));
+                }
+                Column::Status => {
+                    let is_bare = ["error", "frame", "err"]
+                        .iter()
+                        .any(|bare| word.eq_ignore_ascii_case(bare));
+                    condition = worse(condition, named().or(is_bare.then_some(Condition::Framing)));
+                    has_event |= !word.is_empty();
+                }
+                Column::Name if mark == Mark::NONE => {
+                    let is_first = self.first_name.get_or_insert_with(|| word.into()) == word;
+                    let wire = if is_first {
+                        Direction::Sent
+                    } else {
+                        Direction::Received
+                    };
+                    mark = Mark::in_text(word).unwrap_or(Mark::hint(wire));
+                }
+                Column::Other => {
+                    mark = Mark::in_text(word).unwrap_or(mark);
+                    condition = worse(condition, named());
+                    has_event |= word.starts_with(char::is_alphabetic) && word != "data";
+                }
+                _ => {}
+            }
+        }
+        let is_single = filled.len() == 1;
+        filled.sort_by_key(|&(direction, _)| direction != Direction::Sent);
+        filled.retain(|(_, cell)| {
+            !trim(cell).is_empty() || is_single && matches!(*cell, " " | "\" \"")
+        });
+        let is_blank = row.bytes().all(|byte| byte == self.delimiter);
+        if filled.is_empty() && (condition.is_some() || is_single && !has_event && !is_blank) {
+            filled.push((Direction::Unknown, ""));
+        }
+        for (direction, cell) in filled {
+            let mark = if direction == Direction::Unknown {
+                mark
+            } else {
+                Mark::hint(direction)
+            };
+            let entry = Entry::new(cell, line, mark, condition);
+            if let Some((run, radix)) = entry.run() {
+                values.settle(radix, wires)?;
+                text.read(Piece { text: run, ..piece }, mark, wires);
+                entry.report_condition(wires);
+            } else {
+                values.push(entry, wires)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Whether the last column's `cell` is only the start of its value, which is `rest`.
+fn runs_on(cell: &str, rest: &str, delimiter: u8) -> bool {
+    let mut others = rest.split(char::from(delimiter)).skip(1).map(trim);
+    let is_byte = |text: &str| {
+        (1..=4).contains(&text.len()) && text.bytes().all(|c| c.is_ascii_hexdigit() || c == b'x')
+    };
+    rest.len() == 1 || !cell.is_empty() && others.clone().count() > 1 && others.all(is_byte)
+}
+
+fn is_set(cell: &str) -> bool {
+    let unset = ["", "0", "false", "no", "none", "-", "ok", "n", "no error"];
+    !unset.iter().any(|word| cell.eq_ignore_ascii_case(word))
+}
+
+/// A break also has a framing error, and a framing error may come with a wrong parity.
+fn worse(one: Option<Condition>, other: Option<Condition>) -> Option<Condition> {
+    let order = [Condition::Break, Condition::Framing, Condition::Parity].map(Some);
+    order.into_iter().find(|kind| [one, other].contains(kind))?
+}
+
+/// Each cell with its quotes, and where it starts. A CSV reader takes longer to set up than a row
+/// takes to decode, and would not take a lone `"` for the byte that it is.
+fn cells(line: &str, delimiter: u8) -> impl Iterator<Item = (usize, &str)> + Clone {
+    let mut next = Some(0);
+    let last_quote = line.rfind('"');
+    std::iter::from_fn(move || {
+        let start = next?;
+        let mut in_quotes = false;
+        let is_end = |&(at, byte): &(usize, u8)| {
+            in_quotes ^= byte == b'"' && (in_quotes || Some(at) != last_quote);
+            byte == delimiter && !in_quotes
+        };
+        let end = (start..)
+            .zip(line[start..].bytes())
+            .find(is_end)
+            .map(|(at, _)| at);
+        next = end.map(|end| end + 1);
+        Some((start, &line[start..end.unwrap_or(line.len())]))
+    })
+}

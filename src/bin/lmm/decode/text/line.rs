@@ -1,0 +1,83 @@
+//! One line of free text, as far as it has been read.
+
+use super::prefix::Prefix;
+use super::run;
+use super::token::{Kind, Token};
+use crate::decode::lines::Piece;
+use crate::decode::vocabulary::{Condition, Mark, is_verdict};
+
+/// A few words are a receiver's remark. More are somebody's account of one.
+const LONGEST_REMARK: usize = 4;
+
+pub struct Line<'a> {
+    pub piece: Piece<'a>,
+    pub tokens: &'a [Token<'a>],
+    pub mark: Mark,
+    /// How many words there are, not counting `TX` and `RX`.
+    pub words: usize,
+    /// Whether it has words and what are plainly its bytes, so that a lone number is something else.
+    pub has_long_run: bool,
+    /// The last number before its bytes.
+    pub prefix: Option<Prefix>,
+    /// The index of the token after the last bytes.
+    pub after_bytes: Option<usize>,
+    /// The first token that should have been bytes.
+    pub unreadable: Option<&'a str>,
+}
+
+impl<'a> Line<'a> {
+    pub fn new(piece: Piece<'a>, tokens: &'a [Token<'a>], mark: Mark) -> Self {
+        let is_word =
+            |token: &&Token<'_>| token.kind == Kind::Word && Mark::sure(token.text).is_none();
+        let words = tokens.iter().filter(is_word).count();
+        Self {
+            piece,
+            tokens,
+            mark,
+            words,
+            has_long_run: words > 0 && run::has_long(tokens),
+            prefix: None,
+            after_bytes: (!piece.starts_line).then_some(0),
+            unreadable: None,
+        }
+    }
+
+    /// Its only word, if that ends the bytes as if it were one of them.
+    pub fn stray_word(&self) -> Option<&'a str> {
+        let [last] = &self.tokens[self.after_bytes?..] else {
+            return None;
+        };
+        let is_known = || {
+            is_verdict(last.text)
+                || Mark::of_word(last.text).is_some()
+                || self.condition().is_some()
+        };
+        let is_stray = self.words == 1
+            && self.tokens.len() > 2
+            && last.kind == Kind::Word
+            && last.gap == " "
+            && !is_known();
+        is_stray.then_some(last.text)
+    }
+
+    /// The break or the error that its last words report. `Framing errors: 0` reports none.
+    pub fn condition(&self) -> Option<Condition> {
+        let remark = &self.tokens[self.after_bytes.unwrap_or(0)..];
+        let words = remark.iter().filter(|token| token.kind == Kind::Word);
+        let has_value = remark
+            .iter()
+            .skip(1)
+            .any(|token| token.number().is_some() && token.follows_label());
+        if has_value || words.clone().count() > LONGEST_REMARK {
+            return None;
+        }
+        Condition::in_words(words.map(|token| token.text))
+    }
+
+    pub fn has_hex(&self) -> bool {
+        self.tokens
+            .iter()
+            .filter_map(Token::number)
+            .any(|number| number.is_plainly_hex())
+    }
+}

@@ -1,0 +1,328 @@
+//! Finds the bytes in free text: logs, dumps, source code and prose.
+//!
+//! No program has a parser of its own. A line is split into tokens, and numbers that follow each
+//! other form a run. A run is a `prefix`, part of the `prose`, or bytes in some `radix`. Its look
+//! and its neighbours decide, and the CRC where those leave doubt. What could be bytes and is not
+//! decoded is reported.
+
+mod column;
+mod dump;
+mod line;
+mod literal;
+mod number;
+mod prefix;
+mod prose;
+mod radix;
+mod run;
+mod time;
+mod token;
+
+use super::framer::{Direction, Fit};
+use super::lines::Piece;
+use super::vocabulary::{Condition, Mark};
+use super::wires::{Place, Wires};
+use crate::output::{counted, quoted};
+use dump::Dump;
+use line::Line;
+pub use literal::escaped_byte;
+use number::{Number, Reading, pairs};
+use prefix::Prefix;
+use run::Run;
+use token::{Kind, Tokens, Within};
+
+/// What earlier lines have shown of the layout.
+#[derive(Default)]
+pub struct Text {
+    within: Within,
+    /// The last reading that was sure, and the last that was not.
+    reading: Option<Reading>,
+    guess: Option<Reading>,
+    dump: Dump,
+    /// The mark of a line such as `Tx`, which is for the lines below it.
+    heading: Mark,
+    /// The mark that the last piece ended with.
+    mark: Mark,
+    /// Whether an arrow has pointed each way. If all point one way, they are no directions.
+    arrows: (bool, bool),
+    /// The word and the number that stood before the last line's bytes.
+    label: Option<String>,
+    prefix: Option<Prefix>,
+    /// Whether strings have had escapes, so that `b'3a'` is two characters and not hex.
+    has_escapes: bool,
+    /// Whether bytes have had colons between them, so that `10:15:30` may be bytes too.
+    has_colons: bool,
+    skipped: Option<Skipped>,
+    /// The last bytes that were read.
+    bytes: Vec<u8>,
+}
+
+/// Numbers that could be bytes, and were taken for something else.
+struct Skipped {
+    count: usize,
+    first: String,
+    line: u64,
+}
+
+impl Text {
+    pub fn is_in_comment(&self) -> bool {
+        matches!(self.within, Within::BlockComment { .. })
+    }
+
+    pub fn remark(&self) -> Option<String> {
+        let Skipped { count, first, line } = self.skipped.as_ref()?;
+        Some(format!(
+            "skipped {} that looked like a time, a count or an offset; the first is {first} on line {line}",
+            counted(*count, "number"),
+        ))
+    }
+
+    pub fn finish(&mut self, wires: &mut Wires) {
+        self.dump.release(wires);
+        if let Within::BlockComment { line } = self.within {
+            wires
+                .report()
+                .fault(line, "this /* comment is never closed");
+        }
+    }
+
+    /// Reads a line, or a cell whose row has this `mark`.
+    pub fn read(&mut self, piece: Piece<'_>, mark: Mark, wires: &mut Wires) {
+        let Tokens { tokens, end } = token::tokens(piece, &mut self.within);
+        if tokens.is_empty() {
+            if end.trim() == "*" && self.dump.is_open() {
+                let fault = "the dump leaves out rows that repeat; make it again with -v";
+                wires.report().fault(piece.line, fault);
+            }
+            return;
+        }
+        let mark = match mark {
+            _ if !piece.starts_line => self.mark,
+            Mark::NONE => self.heading,
+            mark => mark,
+        };
+        let mut line = Line::new(piece, &tokens, mark);
+        let words = line.words;
+        let (mut index, mut own_mark) = (0, None);
+        while let Some(token) = tokens.get(index) {
+            let mut len = 1;
+            match token.kind {
+                Kind::Number(first) => len = self.numbers(&mut line, index, first, wires),
+                Kind::Literal => self.literal(&mut line, index, wires),
+                Kind::Clock => self.clock(&mut line, index, wires),
+                Kind::Garbled
+                    if line.after_bytes == Some(index)
+                        || words == 0 && index + 1 == tokens.len() =>
+                {
+                    line.unreadable.get_or_insert(token.text);
+                    line.after_bytes = Some(index + 1);
+                }
+                Kind::Garbled => self.skip(token.text, piece.line),
+                Kind::Word | Kind::Arrow(_) => {
+                    own_mark = self.mark_at(&line, index, own_mark).or(own_mark);
+                    line.mark = own_mark.unwrap_or(line.mark);
+                }
+                Kind::Measure => {}
+            }
+            index += len;
+        }
+        self.mark = line.mark;
+        if let Some(mark) = own_mark {
+            let is_short = words <= 3 || mark.is_sure || tokens[0].kind != Kind::Word;
+            let is_heading = line.after_bytes.is_none() && is_short;
+            self.heading = if is_heading {
+                Mark::hint(mark.direction)
+            } else {
+                Mark::NONE
+            };
+        }
+        self.end_line(&line, end, wires);
+    }
+
+    /// The mark that a word or an arrow makes, given the one that the line has so far.
+    fn mark_at(&mut self, line: &Line<'_>, index: usize, so_far: Option<Mark>) -> Option<Mark> {
+        let token = &line.tokens[index];
+        let Kind::Arrow(direction) = token.kind else {
+            let mark = Mark::of_word(token.text)?;
+            return match so_far {
+                Some(_) if token.gap == "/" => Some(Mark::NONE),
+                Some(first) if first.is_sure && !mark.is_sure && line.after_bytes.is_none() => None,
+                // `tx` may also be the name of a variable.
+                _ if index > 0
+                    && line
+                        .tokens
+                        .get(index + 1)
+                        .is_some_and(|next| next.gap_has(b"=")) =>
+                {
+                    Some(Mark::hint(mark.direction))
+                }
+                _ => Some(mark),
+            };
+        };
+        if line.after_bytes.is_some() {
+            return Some(Mark::NONE);
+        }
+        if so_far.is_some()
+            && line.tokens[..index]
+                .last()
+                .is_some_and(|last| last.kind == Kind::Word)
+        {
+            return None;
+        }
+        match direction {
+            Direction::Sent => self.arrows.0 = true,
+            _ => self.arrows.1 = true,
+        }
+        let is_traced = index == 0 && token.text.len() == 1 && token.gap.trim().is_empty();
+        Some(Mark {
+            direction,
+            is_sure: is_traced || self.arrows == (true, true),
+        })
+    }
+
+    /// Reads the run that starts at `index`, and says how many tokens it has.
+    fn numbers(
+        &mut self,
+        line: &mut Line<'_>,
+        index: usize,
+        first: Number,
+        wires: &mut Wires,
+    ) -> usize {
+        let may_be_prefix = line.after_bytes.is_none() && line.prefix != Some(Prefix::Offset);
+        let is_alone = may_be_prefix && self.stands_apart(line.tokens, index);
+        let run = Run::at(line.tokens, index, first, is_alone);
+        if may_be_prefix && let Some(prefix) = self.prefix(&run, line, wires) {
+            if prefix == Prefix::Offset {
+                self.dump.start_row(run.digits(), wires);
+            }
+            line.prefix = Some(prefix);
+            self.skip(run.tokens[0].text, line.piece.line);
+        } else if is_alone && line.has_long_run && first.width() <= 3
+            || self.is_bytes(&run, line, wires)
+        {
+            self.run(&run, line, wires);
+        } else if (run.is_plainly_hex() || run.is_long())
+            && (line.has_long_run || line.after_bytes.is_some())
+        {
+            let words: Vec<_> = run.tokens.iter().take(20).map(|token| token.text).collect();
+            let skipped = ["skipped ", &quoted(&words.join(" "))].concat();
+            wires.report().event(line.piece.line, &skipped);
+        } else if run.could_be_bytes() {
+            self.skip(run.tokens[0].text, line.piece.line);
+        }
+        run.len()
+    }
+
+    fn run<'a>(&mut self, run: &Run<'a>, line: &mut Line<'a>, wires: &mut Wires) {
+        self.dump.release(wires);
+        let reading = self.choose_reading(run, line.prefix == Some(Prefix::Offset), wires);
+        self.bytes.clear();
+        for token in run.tokens {
+            if !reading.append(token, &mut self.bytes) {
+                line.unreadable.get_or_insert(token.text);
+            }
+        }
+        if line.after_bytes.is_none() {
+            run.label().clone_into(self.label.get_or_insert_default());
+        }
+        if let [_, .., last] = run.tokens {
+            self.has_colons = last.gap == ":";
+        }
+        let may_be_padded = reading.is_of_words() && self.bytes.ends_with(&[0]);
+        self.bytes
+            .truncate(self.bytes.len() - usize::from(may_be_padded));
+        let place = self.emit(line, run.before.len() + run.len(), wires);
+        if may_be_padded {
+            self.dump.hold_zero(place);
+        }
+    }
+
+    fn literal(&mut self, line: &mut Line<'_>, index: usize, wires: &mut Wires) {
+        let inside = line.tokens[index].text;
+        self.has_escapes |= inside.contains('\\');
+        let characters = literal::unescaped(inside);
+        self.bytes = match literal::unhexed(inside) {
+            Some(hex) if !self.has_escapes && wires.fit(&characters) < Fit::Good => hex,
+            Some(hex) if wires.fit(&hex) == Fit::Good => hex,
+            _ => characters,
+        };
+        self.emit(line, index + 1, wires);
+    }
+
+    fn clock(&mut self, line: &mut Line<'_>, index: usize, wires: &mut Wires) {
+        let token = &line.tokens[index];
+        self.bytes.clear();
+        self.bytes.extend(token.text.split(':').flat_map(pairs));
+        let is_last = index + 1 == line.tokens.len();
+        let is_bytes = self.bytes.len() == 3
+            && is_last
+            && !token.gap_has(b"[(")
+            && (self.has_colons && self.prefix.is_none() || wires.fit(&self.bytes) == Fit::Good);
+        if is_bytes {
+            self.emit(line, index + 1, wires);
+        } else {
+            self.skip(token.text, line.piece.line);
+        }
+    }
+
+    /// Hands on the bytes that have been read from the tokens before `end`.
+    fn emit(&mut self, line: &mut Line<'_>, end: usize, wires: &mut Wires) -> Place {
+        let is_in_dump = line.prefix == Some(Prefix::Offset);
+        let place = Place {
+            line: line.piece.line,
+            mark: line.mark,
+            starts_line: line.after_bytes.is_none() && !is_in_dump,
+        };
+        if is_in_dump {
+            self.dump.advance(self.bytes.len());
+        }
+        wires.push(&self.bytes, place);
+        self.prefix = line.prefix;
+        line.after_bytes = Some(end);
+        place
+    }
+
+    /// Says what the line's words mean, or that they were skipped.
+    fn end_line(&mut self, line: &Line<'_>, end: &str, wires: &mut Wires) {
+        let Piece {
+            text, line: number, ..
+        } = line.piece;
+        if let Some(word) = line.unreadable.or_else(|| line.stray_word()) {
+            let fault = format!("{} is not bytes in hex", quoted(word));
+            return wires.report().fault(number, &fault);
+        }
+        if line.words == 0 {
+            return;
+        }
+        let is_label = || end.contains([':', '=']) && !line.has_hex();
+        match (line.condition(), line.after_bytes) {
+            (Some(Condition::Break), Some(_)) if self.bytes != [0] => {}
+            (Some(Condition::Parity | Condition::Framing), None) if !wires.has_bytes() => {
+                self.show(text, number, wires)
+            }
+            (Some(condition), _) => wires.condition(condition, number, line.mark),
+            (None, None) if !is_label() => self.show(text, number, wires),
+            (None, _) => {}
+        }
+    }
+
+    /// Until there are bytes, words are a title.
+    fn show(&self, text: &str, line: u64, wires: &mut Wires) {
+        let kind = if wires.has_bytes() {
+            "skipped"
+        } else {
+            "title"
+        };
+        wires
+            .report()
+            .event(line, &[kind, " ", &quoted(text.trim())].concat());
+    }
+
+    fn skip(&mut self, text: &str, line: u64) {
+        let first = || Skipped {
+            count: 0,
+            first: quoted(text),
+            line,
+        };
+        self.skipped.get_or_insert_with(first).count += 1;
+    }
+}

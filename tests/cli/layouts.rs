@@ -1,0 +1,305 @@
+//! `lmm decode` on one conversation, as many programs write it.
+
+use std::fs;
+
+use crate::run::{assert_has, lmm_fed};
+
+/// Whether the host sent it, and a frame. The long one holds quotes, line ends and a backslash.
+type Talk = Vec<(bool, Vec<u8>)>;
+
+const TALK: [&str; 8] = [
+    "4B 20 FF 29 96",
+    "96 80 6E",
+    "87 80 07 1C 2A A5",
+    "7F",
+    "33 61 05 2C 22 41 35 0A 0D 20 37 64 C8 61 5C 00 FF 90 10 7E FB",
+    "7F",
+    "4B 61 85 98 25",
+    "01 C1 C0",
+];
+
+fn talk() -> Talk {
+    let bytes = |frame: &str| {
+        let digits = frame.split(' ');
+        digits
+            .map(|byte| u8::from_str_radix(byte, 16).unwrap())
+            .collect()
+    };
+    let frames = TALK.into_iter().enumerate();
+    frames
+        .map(|(index, frame)| (index % 2 == 0, bytes(frame)))
+        .collect()
+}
+
+/// The status, and the lines about frames and faults without their numbers.
+fn meaning(capture: impl AsRef<[u8]>) -> (i32, Vec<String>) {
+    let run = lmm_fed("decode", capture);
+    let kinds = ["read", "write", "reply", "ACK", "break", "BAD"];
+    let events = run.out.lines().map(|line| &line[7..]);
+    let frames = events.filter(|event| kinds.iter().any(|kind| event.starts_with(kind)));
+    (run.status, frames.map(String::from).collect())
+}
+
+fn each(bytes: &[u8], gap: &str, form: impl Fn(u8) -> String) -> String {
+    Vec::from_iter(bytes.iter().map(|&byte| form(byte))).join(gap)
+}
+
+fn hex(bytes: &[u8]) -> String {
+    each(bytes, " ", |byte| format!("{byte:02X}"))
+}
+
+fn shown(bytes: &[u8]) -> String {
+    let character = |byte| {
+        if (32..127).contains(&byte) {
+            char::from(byte)
+        } else {
+            '.'
+        }
+    };
+    each(bytes, "", |byte| character(byte).into())
+}
+
+/// A line for each frame. The template names the frame's forms in braces, and `{a/b}` is `a` for
+/// the host and `b` for a chip.
+fn log(template: &str, talk: &Talk) -> String {
+    let line = |(index, (is_sent, bytes)): (usize, &(bool, Vec<u8>))| {
+        let field = |name: &str| match name {
+            "hex" => hex(bytes),
+            "joined" => hex(bytes).replace(' ', "").to_lowercase(),
+            "0x" => each(bytes, ", ", |byte| format!("{byte:#04x}")),
+            "short" => each(bytes, " ", |byte| format!("{byte:X}")),
+            "decimal" => each(bytes, ", ", |byte| byte.to_string()),
+            "signed" => each(bytes, ", ", |byte| (byte as i8).to_string()),
+            "binary" => each(bytes, " ", |byte| format!("{byte:08b}")),
+            "octal" => each(bytes, "", |byte| format!("\\{byte:o}")),
+            "escaped" => bytes.escape_ascii().to_string(),
+            "angled" => each(bytes, "", |byte| format!("<{byte:02X}>")),
+            "shown" => shown(bytes),
+            "len" => bytes.len().to_string(),
+            "n" => (index + 7).to_string(),
+            "ms" => (index * 3 + 995).to_string(),
+            "time" => format!("10:15:30.{:03}", index * 116),
+            _ => name.split('/').nth(usize::from(!is_sent)).unwrap().into(),
+        };
+        let mut parts = template.split(['{', '}']);
+        let start = parts.next().unwrap().to_string();
+        let rest = parts.enumerate().map(|(at, part)| {
+            if at % 2 == 0 {
+                field(part)
+            } else {
+                part.into()
+            }
+        });
+        start + &String::from_iter(rest) + "\n"
+    };
+    talk.iter().enumerate().map(line).collect()
+}
+
+/// The text of `layout` means what plain hex does, and so it does with a wrong CRC in it.
+#[track_caller]
+fn assert_reads(layout: impl Fn(&Talk) -> String) {
+    let mut damaged = talk();
+    damaged[2].1[5] ^= 3;
+    for (talk, status) in [(talk(), 0), (damaged, 1)] {
+        let plain = meaning(log("{hex}", &talk));
+        assert_eq!((plain.0, plain.1.len()), (status, TALK.len()));
+        let text = layout(&talk);
+        assert_eq!(meaning(&text), plain, "\n{text}");
+    }
+}
+
+fn in_pieces(talk: &Talk, len: usize) -> Talk {
+    let pieces = |(is_sent, bytes): &(bool, Vec<u8>)| {
+        Vec::from_iter(bytes.chunks(len).map(|piece| (*is_sent, piece.to_vec())))
+    };
+    talk.iter().flat_map(pieces).collect()
+}
+
+/// Each sent line is also received, after it or before it.
+fn with_echo(talk: &Talk, is_echo_first: bool) -> Talk {
+    let both = |(is_sent, bytes): &(bool, Vec<u8>)| match is_sent {
+        true => vec![
+            (!is_echo_first, bytes.clone()),
+            (is_echo_first, bytes.clone()),
+        ],
+        false => vec![(false, bytes.clone())],
+    };
+    talk.iter().flat_map(both).collect()
+}
+
+#[test]
+fn the_stored_captures_all_mean_the_same() {
+    let plain = meaning(TALK.join("\n"));
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/files/captures");
+    let paths = Vec::from_iter(
+        fs::read_dir(folder)
+            .unwrap()
+            .map(|entry| entry.unwrap().path()),
+    );
+    assert!(paths.len() > 20);
+    for path in paths {
+        assert_eq!(meaning(fs::read(&path).unwrap()), plain, "{path:?}");
+    }
+}
+
+#[test]
+fn times_counters_and_prefixes_are_not_bytes() {
+    for template in [
+        "[2026-01-05 {time}] {hex}",
+        "10:15:30 {hex}",
+        "{time} -> {Sent/Received}: {short}",
+        "2026-01-05T{time}Z DEBUG lamp::bus: {tx/rx}=[{0x}]",
+        "2026-01-05 10:15:30,116 - lamp - DEBUG - {TX/RX} {joined}",
+        "01-05 {time}  1234  5678 D Lamp    : {hex}",
+        "Dec 21 10:15:30 pi lamp[812]: {tx/rx} {hex}",
+        "\x1B[0;32mI ({ms}) lamp: {hex}\x1B[0m",
+        "00> {hex}",
+        "{ms} {hex}",
+        "{n} {hex}",
+        "{n}: {hex}",
+        "#{n} {TX/RX} {hex}",
+        "{TX/RX} {len} {hex}",
+        "{TX/RX}: {hex} ({len})",
+        "Frame #{n} ({len} bytes): {hex}",
+        "0000{n}-{Tx/Rx}:{hex}",
+        "+{n}.25ms {-->/<--} {hex}",
+        "\"1/5/2026 10:15:30 AM\",{joined}",
+        "[{time}]# {SEND/RECV} HEX>\n{hex}",
+        "{>/<} 2026/01/05 {time}  length={len} from=10 to={n}\n {hex}   {shown}\n--",
+        "| {n} | {TX/RX} | `{hex}` |",
+        "Then we see {hex} on the wire, after 10 ms.",
+    ] {
+        assert_reads(|talk| log(template, talk));
+    }
+}
+
+#[test]
+fn source_code_and_debug_output() {
+    for template in [
+        "b'{escaped}'",
+        "{TX/RX}: bytearray(b\"{escaped}\")",
+        "b'{joined}'",
+        "{write/read}(3, \"{octal}\", {len}) = {len}",
+        "let f{n}: [u8; {len}] = [{0x}]; /* {len} bytes,\n12 34 */",
+        "{ms} DEBUG {tx/rx}: [{decimal}]\n└─ lamp::bus @ src/bus.rs:{75/127}",
+        "[src/main.rs:42:5] frame = [{decimal}]",
+        "[{signed}]",
+        "<Buffer {hex}>",
+        "{angled}",
+        "{binary}",
+    ] {
+        assert_reads(|talk| log(template, talk));
+    }
+    for template in ["    {decimal},", "buf[{n}] = {0x};", "Serial.write({0x});"] {
+        assert_reads(|talk| log(template, &in_pieces(talk, 1)));
+    }
+}
+
+#[test]
+fn hex_dumps() {
+    fn words(row: &[u8], form: fn(u16) -> String) -> String {
+        let word = |pair: &[u8]| u16::from_le_bytes([pair[0], *pair.get(1).unwrap_or(&0)]);
+        Vec::from_iter(row.chunks(2).map(word).map(form)).join(" ")
+    }
+    fn pairs(row: &[u8]) -> String {
+        Vec::from_iter(row.chunks(2).map(|pair| hex(pair).replace(' ', ""))).join(" ")
+    }
+    type Row = fn(usize, &[u8]) -> String;
+    let dumps: [(&str, Row); 7] = [
+        ("", |at, row| {
+            format!("{at:08x}: {:40} {}", pairs(row), shown(row))
+        }),
+        ("", |at, row| {
+            format!("{at:07x} {}", words(row, |word| format!("{word:04x}")))
+        }),
+        ("", |at, row| {
+            format!("{at:07o} {}", words(row, |word| format!("{word:06o}")))
+        }),
+        ("", |at, row| {
+            format!("{at:07o} {}", each(row, " ", |byte| format!("{byte:03o}")))
+        }),
+        ("", |at, row| {
+            format!("{at:07} {}", each(row, " ", |byte| format!("{byte:3}")))
+        }),
+        ("(gdb) x/45xb buf", |at, row| {
+            let bytes = each(row, "\t", |byte| format!("{byte:#04x}"));
+            format!("{:#x} <buf+{at}>:\t{bytes}", at + 0x2000_0100)
+        }),
+        (
+            "Offset(h) 00 01 02 03 04 05 06 07 08 09 0A 0B 0C 0D 0E 0F",
+            |at, row| format!("{at:08X}  {:48} {}", hex(row), shown(row)),
+        ),
+    ];
+    for (title, row) in dumps {
+        assert_reads(|talk| {
+            let bytes = Vec::from_iter(talk.iter().flat_map(|(_, bytes)| bytes.clone()));
+            let rows = bytes
+                .chunks(16)
+                .enumerate()
+                .map(|(index, bytes)| row(index * 16, bytes) + "\n");
+            format!(
+                "{title}\n{}{}",
+                String::from_iter(rows),
+                row(bytes.len(), &[])
+            )
+        });
+    }
+    let shortened = "0000000 4b 20 ff 29 96 96 80 6e\n*\n0000020\n";
+    assert_has(&meaning(shortened).1[2], &["BAD", "-v"]);
+}
+
+#[test]
+fn a_frame_may_be_split_over_lines_and_echoed() {
+    for template in [
+        "{TX/RX}: {hex}",
+        "{time} {Wrote/Read} {len} bytes: {hex}",
+        "{→/←} {joined}",
+    ] {
+        assert_reads(|talk| log(template, &in_pieces(talk, 2)));
+        assert_reads(|talk| log(template, &with_echo(talk, false)));
+        assert_reads(|talk| log(template, &in_pieces(&with_echo(talk, false), 4)));
+    }
+    assert_reads(|talk| log("RX: {hex}", talk));
+    assert_reads(|talk| log("{RX/TX}: {hex}", talk));
+}
+
+#[test]
+fn a_reply_that_starts_as_its_command_did_is_no_echo() {
+    let (status, frames) = meaning("TX: 4B 20 FF 29 96\nRX: 4B\nRX: 40 37\n");
+    assert_eq!((status, frames.len()), (0, 2));
+    assert_has(&frames[1], &["reply", "= 4B  CRC ok"]);
+}
+
+#[test]
+fn both_wires_of_an_analyser() {
+    for (heading, template) in [
+        (
+            "name,type,start_time,data",
+            "Serial{/ [1]},data,0.{ms},{0x}",
+        ),
+        ("No,Time,TX,Err,RX,Err", "{n},{ms}us,{/,,}{0x},{,,/}"),
+        ("Direction;Byte", "{Tx/Rx};{decimal}"),
+        (
+            "",
+            "10-74 UART: {TX/RX} bits: 1\n10-74 UART: {TX/RX} data: {hex}",
+        ),
+    ] {
+        for is_echo_first in [false, true] {
+            assert_reads(|talk| {
+                let bytes = with_echo(&in_pieces(talk, 1), is_echo_first);
+                format!("{heading}\n{}", log(template, &bytes))
+            });
+        }
+    }
+}
+
+#[test]
+fn sigrok_shows_bits_and_one_break_in_two_ways() {
+    let byte = |byte: u8| {
+        let bits = String::from_iter((0..8).map(|bit| format!("uart-1: {}\n", byte >> bit & 1)));
+        format!("uart-1: Start bit\n{bits}uart-1: {byte:02X}\n")
+    };
+    let frame = each(&talk()[6].1, "", |value| byte(value) + "uart-1: Stop bit\n");
+    let text = byte(0) + "uart-1: Frame error\nuart-1: Break condition\n" + &frame;
+    assert_eq!(meaning(text), meaning(format!("break\n{}", TALK[6])));
+}
