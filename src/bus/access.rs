@@ -1,7 +1,6 @@
 //! Reads and writes of any length.
 
-use super::exchange::Request;
-use super::{Ack, Cause, Config, Destination, Endpoint, Error, Refusal, Target};
+use super::{Ack, Cause, Config, Destination, Endpoint, Error, Refusal, Request, Target};
 use crate::frame::wire::Operation;
 
 const REGISTERS: usize = 256;

@@ -1,25 +1,26 @@
 //! What the bytes that came back amount to. No I/O here.
 
-use super::{Cause, Line};
+use super::Cause;
+use super::line::Line;
 use crate::frame::wire::Parser;
 
 /// The answer that a command calls for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Expected {
     /// Its length; 0 for none.
-    pub len: usize,
+    pub len: u8,
     pub optional: bool,
     pub parse: Parser,
 }
 
 impl Line {
     /// The payload in `received`; none if no answer was due, or an optional one did not come.
-    pub(super) fn judge<'a, E>(
+    pub(super) fn check_reply<'a>(
         &self,
         sent: &[u8],
         received: &'a [u8],
         expected: Expected,
-    ) -> Result<Option<&'a [u8]>, Cause<E>> {
+    ) -> Result<Option<&'a [u8]>, Cause<()>> {
         let same = sent
             .iter()
             .zip(received)
@@ -28,7 +29,7 @@ impl Line {
         let mut answer = received;
         if self.config.echo() {
             if same < sent.len() {
-                let only_the_answer = same == 0 && received.len() == expected.len;
+                let only_the_answer = same == 0 && received.len() == expected.len.into();
                 return Err(if received.is_empty() || only_the_answer {
                     Cause::NoEcho
                 } else {
@@ -49,9 +50,9 @@ impl Line {
         if mirrored && !self.config.echo() && !self.echo_proven {
             return Err(Cause::UnexpectedEcho);
         }
-        if answer.len() < expected.len {
+        if answer.len() < expected.len.into() {
             return Err(Cause::ShortReply {
-                expected: expected.len as u8,
+                expected: expected.len,
                 received: answer.len() as u8,
             });
         }

@@ -67,6 +67,39 @@ pub enum Cause<E> {
     },
 }
 
+impl Cause<()> {
+    /// The same cause, with the port's own error where it belongs.
+    pub(crate) fn with_port_error<E>(self, error: Option<E>) -> Cause<E> {
+        match self {
+            Self::Port(()) => error.map_or(Cause::LineBusy, Cause::Port),
+            Self::BadRequest(error) => Cause::BadRequest(error),
+            Self::PastLastRegister => Cause::PastLastRegister,
+            Self::Refused(refusal) => Cause::Refused(refusal),
+            Self::LineBusy => Cause::LineBusy,
+            Self::SendTimeout => Cause::SendTimeout,
+            Self::NoEcho => Cause::NoEcho,
+            Self::WrongEcho { index } => Cause::WrongEcho { index },
+            Self::UnexpectedEcho => Cause::UnexpectedEcho,
+            Self::NoReply => Cause::NoReply,
+            Self::ShortReply { expected, received } => Cause::ShortReply { expected, received },
+            Self::BadReply(error) => Cause::BadReply(error),
+            Self::LateReply => Cause::LateReply,
+            Self::WrongPart { icid } => Cause::WrongPart { icid },
+            Self::ReadBack { expected, found } => Cause::ReadBack { expected, found },
+        }
+    }
+}
+
+impl Error<()> {
+    pub(crate) fn with_port_error<E>(self, error: Option<E>) -> Error<E> {
+        Error {
+            target: self.target,
+            register: self.register,
+            cause: self.cause.with_port_error(error),
+        }
+    }
+}
+
 impl<E> Error<E> {
     pub(crate) const fn new(target: Target, register: u8, cause: Cause<E>) -> Self {
         Self {

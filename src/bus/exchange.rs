@@ -1,148 +1,361 @@
-//! One frame and its answer.
+//! One frame and its answer, as a state machine that does no I/O.
+//!
+//! | Step | Action | Next |
+//! |---|---|---|
+//! | `Turnaround` | Pause, on a line with echo | `Drain`, `Gap` or `Quiet`, by the line's state |
+//! | `Drain` | Drain | `Send`, or `Quiet` if anything had arrived |
+//! | `Gap` | Pause for an acknowledge that nobody awaits | `Send` or `Break` |
+//! | `Send` | Transfer | `AwaitLate` if an old answer is overdue; `Quiet` after a failure; or the end |
+//! | `AwaitLate`, `DrainLate` | Pause, drain | As after `Send` |
+//! | `Quiet`, `DrainQuiet` | Pause, drain | `Quiet` while noise goes on and tries are left; else `Break` |
+//! | `Break`, `Idle`, `DrainEcho` | Break, pause, drain | `Send`; after an attempt, a retry or the end |
 
 use super::answer::Expected;
-use super::{Ack, Cause, Destination, Error, State, Target};
-use crate::frame::wire::Operation;
+use super::line::{Line, State};
+use super::request::{Pace, Preparation, Request};
+use super::{Action, Cause, Destination, Report};
+use crate::frame::wire::Recovery;
 use crate::frame::{self, Frame};
-use crate::port::Transfer;
 use crate::units::Micros;
 
-/// The echo of a read, and the longest reply.
-pub(super) const MOST_RECEIVED: usize = 39;
+/// How often a patient exchange waits for a quiet line before calling it busy.
+const QUIET_TRIES: u8 = 4;
 /// More than this many unconfirmed bytes are taken not to fit the transmitter's queue.
 const MOST_BACKLOG: u16 = 512;
 
-/// One frame to send.
-#[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
-    pub to: Destination,
-    pub register: u8,
-    pub operation: Operation<'a>,
-    pub ack: Ack,
-    pub retries: u8,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Step {
+    Turnaround,
+    Drain,
+    Gap,
+    Send,
+    AwaitLate,
+    DrainLate,
+    Quiet,
+    DrainQuiet,
+    Break,
+    Idle,
+    DrainEcho,
+    Over,
 }
 
-impl Request<'_> {
-    fn expected(&self) -> Expected {
-        let wire = self.to.wire;
-        match self.operation {
-            Operation::Read(len) => Expected {
-                len: len + usize::from(wire.reply_overhead),
-                optional: false,
-                parse: wire.parse_reply,
-            },
-            Operation::Write(_) => Expected {
-                len: match (self.ack, self.to.target) {
-                    (Ack::Off, _) | (_, Target::All) => 0,
-                    _ => wire.ack_len.into(),
-                },
-                optional: self.ack == Ack::Optional,
-                parse: wire.parse_ack,
-            },
+/// What an exchange has come to so far. The port's own error stays with whoever holds the port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    /// The frame has not been sent. At the end, this means that stale input has to be cleared.
+    Unsent,
+    /// No answer was due, or an optional one stayed away.
+    Sent,
+    Answered,
+    Failed(Cause<()>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Exchange {
+    frame: Frame,
+    payload: Frame,
+    to: Destination,
+    expected: Expected,
+    /// How long the present transfer or pause lasts at most.
+    timeout: u32,
+    quiet_time: u32,
+    verdict: Verdict,
+    /// Why the line could not be cleared for the frame.
+    obstacle: Option<Cause<()>>,
+    /// The line's state before the frame, and whether an answer was overdue.
+    before: (State, bool),
+    step: Step,
+    pace: Pace,
+    register: u8,
+    retries: u8,
+    quiet_tries: u8,
+    read: bool,
+    foreign: bool,
+}
+
+impl Exchange {
+    #[inline(always)] // So that it is built in place, and not copied across the stack.
+    pub fn new(line: &Line, request: &Request<'_>, pace: Pace) -> Self {
+        Self {
+            frame: Frame::EMPTY,
+            payload: Frame::EMPTY,
+            to: request.to,
+            expected: request.expected(),
+            timeout: 0,
+            quiet_time: 0,
+            verdict: Verdict::Unsent,
+            obstacle: None,
+            before: (line.state, line.overdue),
+            step: Step::Over,
+            pace,
+            register: request.register,
+            retries: request.retries,
+            quiet_tries: 0,
+            read: request.is_read(),
+            foreign: line.is_foreign(request),
         }
     }
-}
 
-blocking_and_async!(
-    impl<P: Port> Bus<P> {
-        /// Sends `request` until it succeeds or is out of retries. The answer's payload goes to
-        /// `payload`; the result says whether there was one.
-        pub(crate) async fn exchange(
-            &mut self,
-            request: &Request<'_>,
-            payload: &mut [u8],
-        ) -> Result<bool, Error<P::Error>> {
-            let Request {
-                to,
-                register,
-                operation,
-                ..
-            } = *request;
-            let mut frame = Frame::EMPTY;
-            let mut retries = request.retries;
-            let cause = match (to.wire.encode)(&mut frame, to.target, register, operation) {
-                Err(error) => Cause::BadRequest(error),
-                Ok(()) if !to.wire.lengths.contains(operation.len().max(1)) => {
-                    Cause::BadRequest(frame::Error::length(operation.len()))
-                }
-                Ok(()) => loop {
-                    if let Err(cause) = self.prepare(to.wire.recovery).await {
-                        break cause;
-                    }
-                    let result = self.attempt(request, &frame, payload).await;
-                    if self.line.state != State::Settled {
-                        // If this fails too, the line stays unsettled and the next frame says so.
-                        let _ = self.recover(to.wire.recovery).await;
-                    }
-                    match result {
-                        Ok(answered) => return Ok(answered),
-                        Err(cause) if retries == 0 => break cause,
-                        Err(_) => retries -= 1,
-                    }
-                },
-            };
-            Err(Error::new(to.target, register, cause))
+    /// Encodes the frame, and takes the first step.
+    pub fn begin(&mut self, line: &mut Line, request: &Request<'_>) {
+        let Request { to, operation, .. } = *request;
+        match (to.wire.encode)(&mut self.frame, to.target, self.register, operation) {
+            Err(error) => self.verdict = Verdict::Failed(Cause::BadRequest(error)),
+            Ok(()) if !to.wire.lengths.contains(operation.len().max(1)) => {
+                let error = frame::Error::length(operation.len());
+                self.verdict = Verdict::Failed(Cause::BadRequest(error));
+            }
+            Ok(()) => self.step = self.attempt(line),
         }
+    }
 
-        async fn attempt(
-            &mut self,
-            request: &Request<'_>,
-            frame: &[u8],
-            payload: &mut [u8],
-        ) -> Result<bool, Cause<P::Error>> {
-            let (line, expected) = (&mut self.line, request.expected());
-            let echo = line.config.echo();
-            let due = expected.len + if echo { frame.len() } else { 0 };
-            line.backlog = MOST_BACKLOG.min(line.backlog + frame.len() as u16);
-            let queued = usize::from(line.backlog) + expected.len;
-            let timeout = Micros::new(line.config.wire_time(queued) + line.config.margin().get());
+    /// Takes the first step of a communications reset with no frame after it.
+    pub(super) fn begin_reset(&mut self, line: &mut Line) {
+        self.step = self.recover(line);
+    }
 
-            let mut buffer = [0; MOST_RECEIVED];
-            let buffer = buffer.get_mut(..due).unwrap_or(&mut []);
-            let mut transfer = Transfer::new(frame, buffer, timeout).with_echo(echo);
-            let doubtful = line.overdue;
-            // An echo ties each answer to its command, so none can pass for another.
-            line.overdue |= expected.len > 0 && !echo;
-            line.state = State::Unsettled;
-            self.port
-                .transfer(&mut transfer)
-                .await
-                .map_err(Cause::Port)?;
-            if !transfer.unsent().is_empty() {
-                return Err(Cause::SendTimeout);
+    /// What to do now, or nothing once it is over.
+    pub fn action(&self, line: &Line) -> Option<Action<'_>> {
+        let timeout = Micros::new(self.timeout);
+        Some(match self.step {
+            Step::Turnaround => Action::Pause(line.config.turnaround()),
+            Step::Gap | Step::AwaitLate | Step::Quiet | Step::Idle => Action::Pause(timeout),
+            Step::Drain | Step::DrainLate | Step::DrainQuiet | Step::DrainEcho => Action::Drain,
+            Step::Send => Action::Transfer {
+                send: &self.frame,
+                receive: self.due(line),
+                timeout,
+            },
+            Step::Break => Action::Break(line.config.break_low()),
+            Step::Over => return None,
+        })
+    }
+
+    /// Whether an error of the port in the present action would be the cause of a failure.
+    pub(super) fn blames_port(&self) -> bool {
+        self.verdict == Verdict::Unsent && self.step != Step::DrainEcho
+    }
+
+    pub fn report(&mut self, line: &mut Line, report: Report<'_>) {
+        let stale = match report {
+            Report::Done | Report::Received([]) => None,
+            Report::PortError => Some(Cause::Port(())),
+            _ => Some(Cause::LineBusy),
+        };
+        if matches!(
+            self.step,
+            Step::Gap | Step::AwaitLate | Step::Quiet | Step::Idle
+        ) {
+            line.waited(self.timeout);
+        }
+        self.step = match self.step {
+            // A UART delivers a byte halfway through its stop bit, when the chip that sent it
+            // still holds a shared line.
+            Step::Turnaround => self.prepare(line),
+            Step::Drain if stale.is_none() => self.send(line),
+            Step::Drain if self.pace == Pace::Patient => self.recover(line),
+            Step::Drain => {
+                line.state = State::Unsettled;
+                Step::Over
             }
-            if due > 0 {
-                line.backlog = 0;
-                line.spent = line.spent.wrapping_add(if transfer.is_done() {
-                    line.config.least_wire_time(frame.len() + expected.len)
-                } else {
-                    timeout.get()
-                });
+            Step::Gap if self.preparation(line) == Preparation::Gap => self.send(line),
+            Step::Gap => self.resynchronise(line),
+            Step::Send => self.sent(line, report),
+            Step::AwaitLate => Step::DrainLate,
+            Step::DrainLate if stale.is_some() => self.fail(line, Cause::LateReply),
+            Step::DrainLate => self.succeed(line),
+            Step::Quiet => Step::DrainQuiet,
+            Step::DrainQuiet if stale.is_some() && self.quiet_tries > 1 => {
+                self.quiet_tries -= 1;
+                self.pause(line, Step::Quiet, self.quiet_time)
             }
+            // Even on a busy line: no chip talks for this long, and a break that was abandoned
+            // halfway has left the line low until another one ends.
+            Step::DrainQuiet => {
+                // With one try, stale input does not show that the line is busy. The answer will.
+                self.obstacle = stale.filter(|_| self.pace == Pace::Patient);
+                self.resynchronise(line)
+            }
+            Step::Break if stale.is_some() => {
+                self.obstacle = stale;
+                self.recovered(line)
+            }
+            Step::Break => {
+                line.after_break = true;
+                self.pause(line, Step::Idle, line.config.break_idle().get())
+            }
+            Step::Idle => Step::DrainEcho,
+            // Our own break comes back as an error, a zero, both or neither.
+            Step::DrainEcho => self.recovered(line),
+            Step::Over => Step::Over,
+        };
+    }
 
-            let answer = line.judge(frame, transfer.received(), expected)?;
-            if let Some(answer) = answer {
-                if doubtful {
+    pub const fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// The data of the answer.
+    pub fn payload(&self) -> &[u8] {
+        &self.payload
+    }
+
+    fn is_blind(&self) -> bool {
+        self.pace == Pace::Urgent && !self.read
+    }
+
+    fn due(&self, line: &Line) -> usize {
+        match (self.is_blind(), line.config.echo()) {
+            (true, _) => 0,
+            (false, echo) => usize::from(self.expected.len) + usize::from(echo) * self.frame.len(),
+        }
+    }
+
+    fn preparation(&self, line: &Line) -> Preparation {
+        line.preparation(self.to.target, self.read, self.pace)
+    }
+
+    fn pause(&mut self, line: &Line, step: Step, time: u32) -> Step {
+        self.timeout = line.after_backlog(time);
+        step
+    }
+
+    fn attempt(&mut self, line: &mut Line) -> Step {
+        self.verdict = Verdict::Unsent;
+        match line.config.echo() {
+            true => Step::Turnaround,
+            false => self.prepare(line),
+        }
+    }
+
+    fn prepare(&mut self, line: &mut Line) -> Step {
+        match self.preparation(line) {
+            Preparation::Drain => Step::Drain,
+            Preparation::Recovery => self.recover(line),
+            _ => self.pause(line, Step::Gap, line.acknowledge_time()),
+        }
+    }
+
+    fn recover(&mut self, line: &mut Line) -> Step {
+        self.quiet_time = line.quiet_time();
+        line.state = State::Unsettled;
+        self.quiet_tries = match self.pace {
+            Pace::Patient => QUIET_TRIES,
+            _ => 1,
+        };
+        self.pause(line, Step::Quiet, self.quiet_time)
+    }
+
+    /// Puts the chips back in step.
+    fn resynchronise(&mut self, line: &mut Line) -> Step {
+        (line.state, line.unheard) = (State::Unsettled, None);
+        match self.to.wire.recovery {
+            Recovery::Break => Step::Break,
+            #[cfg(feature = "tps929160")]
+            Recovery::Idle(time) => self.pause(line, Step::Idle, time.into()),
+        }
+    }
+
+    fn recovered(&mut self, line: &mut Line) -> Step {
+        let obstacle = self.obstacle.take();
+        if obstacle.is_none() {
+            line.state = State::Settled;
+        }
+        match (self.verdict, obstacle) {
+            (Verdict::Unsent, Some(cause)) => {
+                self.verdict = Verdict::Failed(cause);
+                Step::Over
+            }
+            (Verdict::Unsent, None) if self.frame.is_empty() => Step::Over,
+            (Verdict::Unsent, None) => self.send(line),
+            // If the line is still not clear, the next frame will say so.
+            (Verdict::Failed(_), _) if self.retries > 0 => {
+                self.retries -= 1;
+                self.attempt(line)
+            }
+            _ => Step::Over,
+        }
+    }
+
+    fn send(&mut self, line: &mut Line) -> Step {
+        line.backlog = MOST_BACKLOG.min(line.backlog + self.frame.len() as u16);
+        let answer_time = line.config.wire_time(self.expected.len.into());
+        self.timeout = line.after_backlog(answer_time + line.config.margin().get());
+        self.before.1 = line.overdue;
+        // An echo ties each answer to its command, so none can pass for another.
+        line.overdue |= self.due(line) > 0 && !line.config.echo();
+        (line.state, line.unheard) = (State::Unsettled, None);
+        Step::Send
+    }
+
+    fn sent(&mut self, line: &mut Line, report: Report<'_>) -> Step {
+        line.after_break = false;
+        let received = match report {
+            Report::Received(received) => received,
+            Report::Done => &[],
+            Report::SendTimeout => return self.fail(line, Cause::SendTimeout),
+            Report::PortError => return self.fail(line, Cause::Port(())),
+        };
+        if self.is_blind() {
+            (line.state, line.unheard) = (self.before.0, Some(self.to.target));
+            self.verdict = Verdict::Sent;
+            return Step::Over;
+        }
+        let due = self.due(line);
+        let received = received.get(..due).unwrap_or(received);
+        if due > 0 {
+            let bytes = self.frame.len() + usize::from(self.expected.len);
+            line.waited(match received.len() == due {
+                true => line.config.least_wire_time(bytes),
+                false => self.timeout,
+            });
+        }
+        match line.check_reply(&self.frame, received, self.expected) {
+            Err(cause) => self.fail(line, cause),
+            Ok(None) => {
+                self.verdict = Verdict::Sent;
+                self.conclude(line, received.len() == due)
+            }
+            Ok(Some(answer)) => {
+                self.payload = Frame::EMPTY;
+                self.payload.extend(answer);
+                self.verdict = Verdict::Answered;
+                match (self.pace, self.before) {
+                    // The line is left as doubtful as it was found.
+                    (Pace::Urgent, (state, overdue)) => {
+                        (line.state, line.overdue) = (state, overdue);
+                        Step::Over
+                    }
                     // If this was the overdue answer, the real one is behind it.
-                    self.wait(timeout).await;
-                    self.drain().await.map_err(|_| Cause::LateReply)?;
-                }
-                for (slot, &byte) in payload.iter_mut().zip(answer) {
-                    *slot = byte;
-                }
-                (self.line.overdue, self.line.echo_proven) = (false, true);
-            }
-            if transfer.is_done() {
-                let foreign_lengths = request.to.wire.foreign_lengths;
-                if !self.line.config.mixed_generations()
-                    || !foreign_lengths.contains(request.operation.len())
-                {
-                    self.line.state = State::Settled;
-                } else if due > 0 {
-                    self.line.state = State::OutOfStep;
+                    (_, (_, true)) => Step::AwaitLate,
+                    _ => self.succeed(line),
                 }
             }
-            Ok(answer.is_some())
         }
     }
-);
+
+    fn succeed(&mut self, line: &mut Line) -> Step {
+        (line.overdue, line.echo_proven) = (false, true);
+        self.conclude(line, true)
+    }
+
+    /// Ends an attempt that has not failed. It is `complete` if all that was due has come.
+    fn conclude(&mut self, line: &mut Line, complete: bool) -> Step {
+        if complete && !self.foreign {
+            line.state = State::Settled;
+            return Step::Over;
+        }
+        if complete && self.due(line) > 0 {
+            line.state = State::OutOfStep;
+        }
+        self.recover(line)
+    }
+
+    fn fail(&mut self, line: &mut Line, cause: Cause<()>) -> Step {
+        self.verdict = Verdict::Failed(cause);
+        match self.pace {
+            Pace::Patient => self.recover(line),
+            _ => Step::Over,
+        }
+    }
+}

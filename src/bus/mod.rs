@@ -28,22 +28,28 @@
 //! communications reset, so the next call starts clean.
 
 mod access;
+pub(crate) mod action;
 mod answer;
 mod config;
 mod endpoint;
 mod error;
 mod exchange;
-mod recovery;
+mod line;
+mod perform;
 mod refusal;
+mod request;
 
 pub use crate::frame::wire::Target;
 pub use config::{Ack, Config};
 pub use endpoint::{Destination, Endpoint};
 pub use error::{Cause, Error};
-pub(crate) use exchange::Request;
+pub(crate) use exchange::{Exchange, Verdict};
+pub(crate) use line::Line;
 pub use refusal::Refusal;
+pub(crate) use request::{Pace, Request};
 
 use crate::units::Micros;
+use action::{Action, Report};
 
 /// A UART with chips on it.
 #[derive(Debug)]
@@ -62,48 +68,12 @@ pub struct AsyncBus<P> {
     port: P,
 }
 
-/// What the bus knows about the line between calls.
-#[derive(Debug)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-struct Line {
-    config: Config,
-    state: State,
-    /// The last answer that was due did not come intact, so it may yet turn up.
-    overdue: bool,
-    /// An answer has arrived intact, which shows that the echo setting is right.
-    echo_proven: bool,
-    /// Bytes that may still be in the transmitter: nothing came back to show that they have left.
-    backlog: u16,
-    /// Wire time and waits so far, in microseconds. It wraps.
-    spent: u32,
-}
-
-/// What must happen before the next frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-enum State {
-    /// Nothing.
-    Settled,
-    /// A communications reset. The line is known to be quiet.
-    OutOfStep,
-    /// A wait for a quiet line, and then a reset. Set before the first byte of each frame, so that
-    /// a dropped future is noticed.
-    Unsettled,
-}
-
 blocking_and_async!(
     impl<P: Port> Bus<P> {
         /// Takes the port. Nothing is sent.
         #[must_use]
         pub const fn new(port: P, config: Config) -> Self {
-            let line = Line {
-                config,
-                state: State::Settled,
-                overdue: false,
-                echo_proven: false,
-                backlog: 0,
-                spent: 0,
-            };
+            let line = Line::new(config);
             Self { line, port }
         }
 
@@ -131,16 +101,18 @@ blocking_and_async!(
 
         /// Waits until the last frame has left, and then for `time`.
         pub async fn wait(&mut self, time: Micros) {
-            let backlog = self.line.config.wire_time(self.line.backlog.into());
-            let time = backlog.saturating_add(time.get());
+            let time = self.line.after_backlog(time.get());
             self.port.wait(Micros::new(time)).await;
-            self.line.backlog = 0;
-            self.line.spent = self.line.spent.wrapping_add(time);
+            self.line.waited(time);
         }
 
         /// A wrapping sum of wire time, timeouts and waits: at most the time that has passed.
         pub(crate) const fn time_spent(&self) -> u32 {
             self.line.spent
+        }
+
+        pub(crate) const fn line(&self) -> &Line {
+            &self.line
         }
     }
 );

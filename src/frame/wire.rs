@@ -117,3 +117,17 @@ pub(crate) struct Wire {
     pub triggers: &'static [u8],
     pub recovery: Recovery,
 }
+
+/// The format of a communications reset on its own, which has no frames and so links none.
+pub(crate) static RESET_ONLY: Wire = Wire {
+    encode: |_, _, _, _| Ok(()),
+    parse_reply: |_| Ok(&[]),
+    parse_ack: |_| Ok(&[]),
+    lengths: Lengths::of(&[]),
+    foreign_lengths: Lengths::of(&[]),
+    reply_overhead: 0,
+    ack_len: 0,
+    last_repeatable: 0,
+    triggers: &[],
+    recovery: Recovery::Break,
+};

@@ -5,7 +5,7 @@ use crate::schedule::Limit;
 use crate::tps92662::registers::Addressing;
 use crate::units::{Hertz, Micros};
 
-/// The settings of a [`Lamp`](super::Lamp).
+/// The settings of a [`Lamp`](super::Lamp) or an [`Engine`](super::Engine).
 ///
 /// ```
 /// use ti_lmm::{lamp::Config, register::WatchdogTap, units::Hertz};
@@ -23,6 +23,8 @@ pub struct Config {
     pub(super) watchdog: Option<WatchdogTap>,
     pub(super) sync_wire: bool,
     pub(super) addressing: Addressing,
+    pub(super) short_frames: bool,
+    pub(super) standalone_exit: bool,
 }
 
 impl Config {
@@ -36,6 +38,8 @@ impl Config {
             watchdog: None,
             sync_wire: true,
             addressing: Addressing::UpTo8,
+            short_frames: false,
+            standalone_exit: false,
         }
     }
 
@@ -67,8 +71,8 @@ impl Config {
 
     /// Whether the chips' SYNC pins are joined, as TI asks for time multiplexing.
     ///
-    /// Without the wire they are lined up by a broadcast, which is safe only in the dark: the
-    /// whole lamp then blinks whenever one chip is restored. They must still share a clock.
+    /// Without the wire they are lined up by a broadcast, which makes every PWM counter jump: most
+    /// of the lamp then blinks whenever one chip is restored. They must still share a clock.
     #[must_use]
     pub const fn with_sync_wire(mut self, joined: bool) -> Self {
         self.sync_wire = joined;
@@ -80,6 +84,26 @@ impl Config {
     #[must_use]
     pub const fn with_addressing(mut self, addressing: Addressing) -> Self {
         self.addressing = addressing;
+        self
+    }
+
+    /// Whether a third-generation chip is sent only the widths that have changed, through its bank
+    /// registers: 7 to 10 bytes for one pixel, in place of the whole plain block of 25.
+    ///
+    /// It is off by default, because no known firmware writes part of a block, and the banks'
+    /// packing rests on one source. `lmm selftest` tells whether your chips take such frames.
+    #[must_use]
+    pub const fn with_short_frames(mut self, short: bool) -> Self {
+        self.short_frames = short;
+        self
+    }
+
+    /// Whether start-up takes third-generation chips out of stand-alone mode, by writing 0 to
+    /// MTPCFG before it sets FS_PIN. That clears bits 4:0, whose meaning is not known and which are
+    /// otherwise kept. It rests on one source.
+    #[must_use]
+    pub const fn with_standalone_exit(mut self, exit: bool) -> Self {
+        self.standalone_exit = exit;
         self
     }
 

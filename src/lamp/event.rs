@@ -31,6 +31,52 @@ pub enum Event {
     Restored(Chip),
     /// The chip has begun to flag something. Only the third generation does.
     Warning(Chip, Warning),
+    /// The chip no longer flags this.
+    WarningCleared(Chip, Warning),
+    /// One of the chip's registers did not hold what the lamp had written, and is written again.
+    Repaired(Chip),
+    /// Some protected pixel gets less than its minimum. See
+    /// [`Outcome::meets_minimums`](crate::schedule::Outcome::meets_minimums).
+    MinimumsNotMet,
+    /// Every protected pixel gets its minimum again.
+    MinimumsMet,
+}
+
+/// How a chip is doing now.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum ChipState {
+    /// It is being brought up, taken over or restored.
+    Starting,
+    /// It answers, and follows the pattern.
+    Running,
+    /// It is a TPS92667, and cannot answer until the leader sends its clock.
+    AwaitingClock,
+    /// It has stopped answering, or has never answered. It is tried again now and then.
+    Lost,
+}
+
+/// Counts of trouble on the line since the lamp was made. They stop at their largest value.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Counters {
+    pub(super) retries: u32,
+    pub(super) crc_errors: u32,
+}
+
+impl Counters {
+    /// Exchanges that failed and were tried again, before their chip counted as lost.
+    #[must_use]
+    pub const fn retries(self) -> u32 {
+        self.retries
+    }
+
+    /// Replies with a wrong CRC. Each chip counts damaged commands itself, in CERRCNT.
+    #[must_use]
+    pub const fn crc_errors(self) -> u32 {
+        self.crc_errors
+    }
 }
 
 /// What is wrong with a pixel.
@@ -72,7 +118,8 @@ pub enum Warning {
     DutyCycle,
     /// Its supply has been over the limit.
     Overvoltage,
-    /// DRV_CHK is set, so the switches are not driven and open LEDs cannot be seen.
+    /// DRV_CHK was set, so the switches were not driven. That probably lights every LED, so the
+    /// lamp clears it.
     DriverCheck,
 }
 
@@ -106,6 +153,10 @@ impl fmt::Display for Event {
             Self::Reset(chip) => write!(f, "{chip} has reset"),
             Self::Restored(chip) => write!(f, "{chip} works again"),
             Self::Warning(chip, warning) => write!(f, "{chip}: {warning}"),
+            Self::WarningCleared(chip, warning) => write!(f, "{chip} no longer warns: {warning}"),
+            Self::Repaired(chip) => write!(f, "{chip} had a wrong register, which is rewritten"),
+            Self::MinimumsNotMet => f.write_str("the protected minimums are not met"),
+            Self::MinimumsMet => f.write_str("the protected minimums are met again"),
         }
     }
 }

@@ -31,47 +31,44 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`show`](Lamp::show) waits while a change settles. A loop that has other work calls
-//! [`set`](Lamp::set) and [`poll`](Lamp::poll), which never do. Given an `AsyncBus`, the same
-//! methods are async.
+//! | Firmware | Uses | Which |
+//! |---|---|---|
+//! | May wait | [`show`](Lamp::show) and [`wait`](Lamp::wait) | Wait while a change settles |
+//! | Has a main loop | [`set`](Lamp::set) and [`poll`](Lamp::poll) | Skip those waits, but block while they use the UART |
+//! | Is async | The same, on an `AsyncBus` | Yield instead of blocking |
+//! | Has interrupts or DMA | [`Engine`] | Never waits, and does no I/O |
+//!
+//! When things go wrong, a lamp keeps to these rules in this order, and gives way on one only for
+//! an earlier one:
+//!
+//! 1. No write lifts a string over its budget.
+//! 2. A [masked](Lamp::set_mask) pixel goes dark at once.
+//! 3. The road stays lit, the protected minimums first.
+//! 4. The light holds still where nobody asked it to change.
 
-mod access;
-mod bring_up;
-mod chip;
 mod config;
-mod cover;
+mod controls;
 mod drive;
+mod engine;
 mod error;
 mod event;
 mod fade;
 mod family;
-mod layout;
-mod node;
-mod pixel;
-mod share;
-mod state;
-mod supervise;
-mod timer;
+mod wiring;
 
+pub use crate::bus::action::{Action, Report};
 pub use crate::units::brightness::Brightness;
-pub use chip::Chip;
 pub use config::Config;
 pub use drive::Progress;
-pub use error::{Error, LayoutError};
-pub use event::{Event, LedFault, Warning};
+pub use engine::Engine;
+pub use error::Error;
+pub use event::{ChipState, Counters, Event, LedFault, Warning};
 pub use fade::Fade;
-pub use layout::Layout;
-pub use pixel::Pixel;
+#[doc(hidden)]
+pub use wiring::LayoutMessage;
+pub use wiring::{Address, Channel, Chip, Layout, LayoutError, Pixel};
 
-use crate::schedule::{self, Outcome};
-use crate::units::{Phase, Pulse, Width};
-use state::State;
-use supervise::Round;
-
-/// The address of a pixel's chip, of any generation.
-pub type Address = crate::units::Address<30>;
-/// A pixel's channel, on any generation.
-pub type Channel = crate::units::Channel<16>;
+use engine::State;
 
 /// Every matrix manager on a bus, as a row of pixels. `B` is a [`Bus`](crate::bus::Bus) or an
 /// `AsyncBus`.
@@ -83,7 +80,6 @@ pub type Channel = crate::units::Channel<16>;
 #[derive(Debug)]
 pub struct Lamp<'a, B, const PIXELS: usize, const CHIPS: usize> {
     bus: B,
-    round: Round,
     state: State<'a, PIXELS, CHIPS>,
 }
 
@@ -94,7 +90,6 @@ impl<'a, B, const PIXELS: usize, const CHIPS: usize> Lamp<'a, B, PIXELS, CHIPS> 
     pub const fn new(bus: B, layout: &'a Layout<'a, PIXELS, CHIPS>, config: Config) -> Self {
         Self {
             bus,
-            round: Round::FIRST,
             state: State::new(layout, config),
         }
     }
@@ -106,64 +101,10 @@ impl<'a, B, const PIXELS: usize, const CHIPS: usize> Lamp<'a, B, PIXELS, CHIPS> 
 
     /// The bus, for the chips' own drivers: to read a temperature or set a slew rate, say.
     ///
-    /// Leave the widths, phases, divider, sync and baud rate to the lamp.
+    /// Leave the widths, phases, divider, sync and baud rate to the lamp. Nothing checks what you
+    /// write here, so a width, a phase or the driver check can light LEDs past the budget.
     pub const fn bus_mut(&mut self) -> &mut B {
         &mut self.bus
-    }
-
-    /// Takes a pattern, with a width for each pixel, in place of any that is still on its way.
-    /// Nothing is sent until `poll` or `wait`.
-    ///
-    /// # Errors
-    /// If it has the wrong length, if it does not fit and the lamp is to
-    /// [refuse](Config::with_limit) such patterns, or if even its protected minimums do not fit.
-    /// The last pattern then stands.
-    pub fn set(&mut self, pattern: &[Width]) -> Result<Outcome, schedule::Error> {
-        self.state.request(pattern)
-    }
-
-    /// As [`set`](Self::set), with new phases, such as those of a packed
-    /// [`Plan`](crate::schedule::Plan). Later patterns keep them.
-    ///
-    /// A phase can be moved safely only in the dark, so each chip on which one moves blinks for
-    /// about ten periods.
-    ///
-    /// # Errors
-    /// As for [`set`](Self::set), which counts the limp-home widths too. The old phases then stand.
-    pub fn replan(
-        &mut self,
-        phases: &[Phase],
-        pattern: &[Width],
-    ) -> Result<Outcome, schedule::Error> {
-        self.state.replan(phases, pattern)
-    }
-
-    /// How the last pattern was made to fit, allowing for any chip that is lost.
-    #[must_use]
-    pub const fn outcome(&self) -> Outcome {
-        self.state.outcome
-    }
-
-    /// The pulse that each pixel's chip has been given. After [`Progress::Done`] these are the
-    /// pattern as it was limited, and every chip that is not lost has confirmed them.
-    pub fn pulses(&self) -> impl ExactSizeIterator<Item = Pulse> + Clone {
-        let cells = self
-            .state
-            .cells
-            .iter()
-            .take(self.state.layout.pixel_count());
-        cells.map(|cell| Pulse::new(cell.phase, cell.track.held()))
-    }
-
-    /// Whether every chip has been brought up and answers.
-    #[must_use]
-    pub fn is_running(&self) -> bool {
-        self.state.chips().all(|(_, node)| node.is_running())
-    }
-
-    /// The next thing that has happened and has not been told yet. There is no queue to overflow.
-    pub fn next_event(&mut self) -> Option<Event> {
-        self.state.next_event()
     }
 }
 

@@ -10,9 +10,9 @@ use crate::units::Width;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Move {
     /// The ceilings and the targets fit together: go straight there, and promise the target.
-    Leap,
+    Direct,
     /// The last promise has settled: go as far as it allows, and promise the target.
-    Collect,
+    Grow,
     /// No promise stands: shrink, and promise the target.
     Promise,
     /// A promise is settling: shrink, and leave it be. Renewing it for each new pattern would
@@ -39,7 +39,44 @@ impl Track {
         ceiling: Width::FULL,
     };
 
-    /// What its chip is to hold now.
+    /// A width that is in force, and is to stay.
+    pub(crate) const fn steady(width: Width) -> Self {
+        Self {
+            target: width,
+            held: width,
+            promised: width,
+            ceiling: width,
+        }
+    }
+
+    /// The pixel is known to show `width` at most. It goes on doing so until the next move.
+    pub(crate) const fn take_over(&mut self, width: Width) {
+        // What was read may be dimmed by a mask or a level already, and must not be dimmed twice.
+        (self.held, self.promised, self.ceiling) = (Width::FULL, width, width);
+    }
+
+    /// Ends a take-over, so that the ceiling can rise without the width doing so.
+    pub(crate) const fn hold_down(&mut self) {
+        self.held = self.ceiling;
+    }
+
+    /// Whether the width that is sent may have changed since `earlier`.
+    #[inline]
+    pub(crate) fn may_differ_from(self, earlier: Self) -> bool {
+        self.held != earlier.held || earlier.held > earlier.ceiling
+    }
+
+    /// The pixel is to be dark. It may still show anything up to its ceiling.
+    pub(crate) const fn darken(&mut self) {
+        (self.held, self.promised) = (Width::DARK, self.ceiling);
+    }
+
+    /// The pixel has been dark for two periods.
+    pub(crate) const fn settle_dark(&mut self) {
+        (self.held, self.promised, self.ceiling) = (Width::DARK, Width::DARK, Width::DARK);
+    }
+
+    /// The width that the budget has granted. Only after a take-over is it above the ceiling.
     pub(crate) const fn held(self) -> Width {
         self.held
     }
@@ -49,7 +86,7 @@ impl Track {
         self.ceiling
     }
 
-    /// The widest that may be in force after a [`Move::Leap`].
+    /// The widest that may be in force after a [`Move::Direct`].
     pub(crate) fn union(self) -> Width {
         self.ceiling.max(self.target)
     }
@@ -67,11 +104,11 @@ impl Track {
     /// A pixel that is `silent` confirms nothing, so it can promise no less than its ceiling.
     #[inline]
     pub(crate) fn make(&mut self, step: Move, silent: bool) {
-        if step == Move::Leap {
+        if step == Move::Direct {
             self.ceiling = self.union();
         }
         self.held = self.target.min(match step {
-            Move::Leap | Move::Collect => self.ceiling,
+            Move::Direct | Move::Grow => self.ceiling,
             Move::Promise | Move::Shrink => self.held,
         });
         if step != Move::Shrink {

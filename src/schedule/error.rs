@@ -38,6 +38,11 @@ pub enum Error {
         /// The length of the list.
         found: usize,
     },
+    /// A lamp has no room to remember a new budget or voltage factor for one more source.
+    TooManyAdjustedSources {
+        /// How many sources may differ from the layout at one time.
+        most: usize,
+    },
 }
 
 impl From<OverBudget> for Error {
@@ -68,6 +73,9 @@ impl fmt::Display for Error {
             ),
             Self::WrongLength { expected, found } => {
                 write!(f, "{found} values were given for {expected} pixels")
+            }
+            Self::TooManyAdjustedSources { most } => {
+                write!(f, "at most {most} sources can differ from the layout")
             }
         }
     }

@@ -1,14 +1,16 @@
 //! Fits a pattern with fixed phases into the budgets of its sources, by one common factor.
 
-use super::sweep::{Sweep, Tally};
+use super::sweep::{Levels, Sweep, Tally};
 use super::{Budget, Limit, Outcome, OverBudget, Scale};
 use crate::units::{ForwardVoltage, Millivolts, Phase, Pulse, Width};
 
 /// The least that a lit pixel is dimmed to while there is room.
-pub(super) const GLIMMER: Width = Width::of::<1>();
+pub(super) const MIN_LIT_WIDTH: Width = Width::of::<1>();
 
-/// How far from its first guess the search looks next, in 1024ths of the scale.
-const FIRST_STEP: u16 = 32;
+/// How far from its first guess a search looks next, in 1024ths: if the guess is from the peak of
+/// the undimmed pattern, and if it is the last pattern's factor.
+const STEP_FROM_PEAK: u16 = 32;
+const STEP_FROM_LAST: u16 = 16;
 
 /// What one pixel asks of its source.
 #[derive(Clone, Copy, Debug)]
@@ -34,29 +36,29 @@ pub(crate) trait Demands {
 }
 
 /// How far a pattern is dimmed.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Dimming {
-    pub(super) scale: Scale,
-    /// What every lit pixel keeps: [`GLIMMER`] or nothing.
-    pub(super) floor: Width,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Dimming {
+    pub(crate) scale: Scale,
+    /// What every lit pixel keeps: [`MIN_LIT_WIDTH`] or nothing.
+    pub(crate) floor: Width,
 }
 
 impl Dimming {
     /// The protected minimums alone.
-    pub(super) const UTMOST: Self = Self {
+    pub(crate) const MINIMUMS_ONLY: Self = Self {
         scale: Scale::ZERO,
         floor: Width::DARK,
     };
 
-    pub(super) const fn to(scale: Scale) -> Self {
+    pub(crate) const fn to(scale: Scale) -> Self {
         Self {
             scale,
-            floor: GLIMMER,
+            floor: MIN_LIT_WIDTH,
         }
     }
 
     #[inline]
-    pub(super) fn apply(self, requested: Width, minimum: Width) -> Width {
+    pub(crate) fn apply(self, requested: Width, minimum: Width) -> Width {
         let scaled = self.scale.apply(requested);
         if scaled > minimum {
             return scaled;
@@ -65,43 +67,117 @@ impl Dimming {
     }
 }
 
-/// Finds the least dimming that passes `check`, with the peak that it gave.
+/// A search for the largest factor that fits, one trial at a time.
 ///
-/// The peak at full scale gives a first guess. Steps that double from there enclose the answer,
-/// and halving finds it: 8 calls if the guess is within [`FIRST_STEP`], and 17 at most.
+/// Steps that double from a first guess enclose the answer, and halving finds it. With no guess,
+/// the peak at the highest factor gives one: 8 trials if it is close, and 17 at most.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Search {
+    /// Factors below `low` fit, and those from `high` up do not.
+    low: u16,
+    high: u16,
+    trial: u16,
+    /// 0 until there is a guess.
+    step: u16,
+}
+
+impl Search {
+    pub(crate) const fn up_to(most: Scale) -> Self {
+        Self {
+            low: 0,
+            high: most.get() + 1,
+            trial: most.get(),
+            step: 0,
+        }
+    }
+
+    /// Starts from the factor of a pattern that is likely to be similar.
+    pub(crate) const fn near(mut self, guess: Scale) -> Self {
+        if guess.get() < self.trial {
+            (self.trial, self.step) = (guess.get(), STEP_FROM_LAST);
+        }
+        self
+    }
+
+    /// The factor to try next, until the search is over.
+    pub(crate) const fn trial(&self) -> Option<Scale> {
+        match self.low < self.high {
+            true => Some(Scale::saturating(self.trial)),
+            false => None,
+        }
+    }
+
+    pub(crate) fn record(&mut self, result: &Result<Millivolts, OverBudget>) {
+        match result {
+            Ok(_) => self.low = self.trial + 1,
+            Err(over) if self.step == 0 => {
+                let room = over.available().get() * u32::from(self.trial);
+                let guess = room.checked_div(over.peak().get()).unwrap_or(0);
+                (self.high, self.trial, self.step) = (self.trial, guess as u16, STEP_FROM_PEAK);
+                return;
+            }
+            Err(_) => self.high = self.trial,
+        }
+        let (middle, Self { trial, step, .. }) = ((self.low + self.high) / 2, *self);
+        self.trial = middle.min(trial + step).max(trial.saturating_sub(step));
+        self.step = (2 * step).min(Scale::FULL.get());
+    }
+
+    /// The largest factor that has fitted.
+    pub(crate) fn best(&self) -> Option<Scale> {
+        self.low.checked_sub(1).map(Scale::saturating)
+    }
+
+    /// Finds the least dimming that passes `check`, with the peak that it gave.
+    #[inline]
+    pub(crate) fn run(
+        mut self,
+        limit: Limit,
+        mut check: impl FnMut(Dimming) -> Result<Millivolts, OverBudget>,
+    ) -> Result<(Dimming, Millivolts), OverBudget> {
+        let mut best = None;
+        while let Some(scale) = self.trial() {
+            let result = check(Dimming::to(scale));
+            match result {
+                Ok(peak) => best = Some((Dimming::to(scale), peak)),
+                Err(over) if limit == Limit::Refuse => return Err(over),
+                Err(_) => {}
+            }
+            self.record(&result);
+        }
+        match best {
+            Some(best) => Ok(best),
+            None => match check(Dimming::MINIMUMS_ONLY) {
+                Ok(peak) => Ok((Dimming::MINIMUMS_ONLY, peak)),
+                Err(over) => Err(over.at_minimum()),
+            },
+        }
+    }
+}
+
+/// [`Search::run`] from the full factor.
 #[inline]
 pub(super) fn least_dimming(
     limit: Limit,
-    mut check: impl FnMut(Dimming) -> Result<Millivolts, OverBudget>,
+    check: impl FnMut(Dimming) -> Result<Millivolts, OverBudget>,
 ) -> Result<(Dimming, Millivolts), OverBudget> {
-    let mut best = None;
-    // Scales below `low` fit, and those from `high` up do not.
-    let (mut low, mut high) = (0, Scale::FULL.get() + 1);
-    let mut scale = Scale::FULL.get();
-    let mut step = FIRST_STEP;
-    while low < high {
-        let dimming = Dimming::to(Scale::saturating(scale));
-        match check(dimming) {
-            Ok(peak) => (low, best) = (scale + 1, Some((dimming, peak))),
-            Err(over) if limit == Limit::Refuse => return Err(over),
-            Err(over) if scale == Scale::FULL.get() => {
-                let guess =
-                    (over.available().get() * u32::from(scale)).checked_div(over.peak().get());
-                (high, scale) = (scale, guess.unwrap_or(0) as u16);
-                continue;
-            }
-            Err(_) => high = scale,
+    Search::up_to(Scale::FULL).run(limit, check)
+}
+
+impl Levels<'_> {
+    /// What a pixel that dimming has left dark can still have: one count, if it asked for light
+    /// and there is room. `peak` rises to match.
+    pub(crate) fn least_width(&mut self, pixel: Demand, peak: &mut Millivolts) -> Width {
+        if pixel.requested == Width::DARK {
+            return Width::DARK;
         }
-        let middle = (low + high) / 2;
-        scale = middle.min(scale + step).max(scale.saturating_sub(step));
-        step = (2 * step).min(Scale::FULL.get());
-    }
-    match best {
-        Some(best) => Ok(best),
-        None => match check(Dimming::UTMOST) {
-            Ok(peak) => Ok((Dimming::UTMOST, peak)),
-            Err(over) => Err(over.at_minimum()),
-        },
+        if pixel.reserved == Width::DARK {
+            match self.try_light(pixel.vf, pixel.phase) {
+                Some(level) => *peak = level.max(*peak),
+                None => return Width::DARK,
+            }
+        }
+        MIN_LIT_WIDTH
     }
 }
 
@@ -141,18 +217,10 @@ impl Sweep {
                     return pixel.requested;
                 }
                 let width = dimming.apply(pixel.requested, pixel.minimum);
-                if let Some(room) = &mut room
-                    && width == Width::DARK
-                    && pixel.requested != Width::DARK
-                {
-                    if pixel.reserved != Width::DARK {
-                        return GLIMMER;
-                    } else if let Some(level) = room.try_light(pixel.vf, pixel.phase) {
-                        peak = peak.max(level);
-                        return GLIMMER;
-                    }
+                match &mut room {
+                    Some(room) if width == Width::DARK => room.least_width(pixel, &mut peak),
+                    _ => width,
                 }
-                width
             });
         }
         Ok(Outcome::new(dimming.scale, peak))

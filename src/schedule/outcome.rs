@@ -102,11 +102,36 @@ impl fmt::Display for Scale {
 pub struct Outcome {
     scale: Scale,
     peak: Millivolts,
+    meets_minimums: bool,
 }
 
 impl Outcome {
     pub(crate) const fn new(scale: Scale, peak: Millivolts) -> Self {
-        Self { scale, peak }
+        Self {
+            scale,
+            peak,
+            meets_minimums: true,
+        }
+    }
+
+    /// Takes in one more source.
+    pub(crate) fn with_source(mut self, scale: Scale, peak: Millivolts) -> Self {
+        (self.scale, self.peak) = (self.scale.min(scale), self.peak.max(peak));
+        self
+    }
+
+    pub(crate) const fn with_minimums_met(mut self, met: bool) -> Self {
+        self.meets_minimums = met;
+        self
+    }
+
+    /// Whether every protected pixel gets its minimum, or all that was asked if that is less.
+    ///
+    /// Only a lamp can fall short: when a protected pixel's chip does not answer, when other such
+    /// chips take up too much of the budget, or when the budget has been lowered too far.
+    #[must_use]
+    pub const fn meets_minimums(self) -> bool {
+        self.meets_minimums
     }
 
     /// Whether the pattern had to be dimmed.
@@ -131,10 +156,14 @@ impl Outcome {
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_scaled() {
-            write!(f, "scaled to {}, peak {}", self.scale, self.peak)
+            write!(f, "scaled to {}, peak {}", self.scale, self.peak)?;
         } else {
-            write!(f, "fits, peak {}", self.peak)
+            write!(f, "fits, peak {}", self.peak)?;
         }
+        if !self.meets_minimums {
+            f.write_str(", protected minimums not met")?;
+        }
+        Ok(())
     }
 }
 

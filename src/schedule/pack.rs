@@ -1,6 +1,6 @@
 //! Phases made for one pattern.
 
-use super::limiter::{Dimming, GLIMMER, least_dimming};
+use super::limiter::{Dimming, MIN_LIT_WIDTH, least_dimming};
 use super::plan::{PerPixel, per_pixel, set};
 use super::profile::{Block, COUNTS, Profile};
 use super::spread::Spread;
@@ -188,10 +188,10 @@ impl<const N: usize> Packer<'_, N> {
                 }
                 if reserved.span > 0 {
                     let phase = pulses.get(index).map_or(Phase::MIN, |pulse| pulse.phase());
-                    set(pulses, index, Pulse::new(phase, GLIMMER));
+                    set(pulses, index, Pulse::new(phase, MIN_LIT_WIDTH));
                 } else if let Some(phase) = profile.best_fit(block, ceiling) {
                     profile.add(phase, block);
-                    set(pulses, index, Pulse::new(phase, GLIMMER));
+                    set(pulses, index, Pulse::new(phase, MIN_LIT_WIDTH));
                 }
             }
             peak = profile.peak();

@@ -29,6 +29,10 @@ impl Starts {
 pub(crate) struct Sweep {
     /// From bit 0: ten bits for the turn-on counts before the group, and then two each for those
     /// in it before its fourth, third and second count.
+    ///
+    /// With turn-on counts at 1, 4 and 6, the entry for counts 4 to 7 is `01 01 10` and then 1.
+    /// Shifting it left by twice a count's place in the group moves the right two bits to bit 16,
+    /// so count 7 has 1 + 0b10 = 3 turn-on counts before it, and count 4 has 1 + 0.
     groups: [u16; GROUPS],
     /// The turn-on counts in all.
     len: u16,
@@ -106,7 +110,7 @@ pub(crate) struct Tally<'a, const N: usize> {
 }
 
 impl<'a, const N: usize> Tally<'a, N> {
-    /// `steps` must be all zeros, with an entry for each count in `sweep`.
+    /// `steps` has an entry for each count in `sweep`. They are all zeros, unless this resumes.
     #[inline]
     pub(crate) const fn new(sweep: &'a Sweep, budget: Budget, steps: &'a mut [i32; N]) -> Self {
         Self {
@@ -163,8 +167,19 @@ impl<'a, const N: usize> Tally<'a, N> {
         Millivolts::new(peak as u32)
     }
 
+    /// The millivolts just before count 0, with which [`resume`](Self::resume) goes on.
+    pub(crate) const fn carried(&self) -> i32 {
+        self.carried
+    }
+
+    /// Goes on with the steps of an earlier tally.
+    pub(crate) const fn resume(mut self, carried: i32) -> Self {
+        self.carried = carried;
+        self
+    }
+
     /// Turns the steps into the voltage at each turn-on count.
-    pub(super) fn into_levels(self) -> Levels<'a> {
+    pub(crate) fn into_levels(self) -> Levels<'a> {
         let levels = self.steps.get_mut(..N.min(self.sweep.len.into()));
         let (levels, mut level) = (levels.unwrap_or_default(), self.carried);
         for step in levels.iter_mut() {
@@ -180,7 +195,7 @@ impl<'a, const N: usize> Tally<'a, N> {
 }
 
 /// The voltage of one source at each turn-on count.
-pub(super) struct Levels<'a> {
+pub(crate) struct Levels<'a> {
     sweep: &'a Sweep,
     budget: Budget,
     levels: &'a mut [i32],

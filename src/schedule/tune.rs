@@ -199,7 +199,7 @@ struct Trial<'a> {
 impl Trial<'_> {
     const EMPTY: Self = Self {
         pattern: &[],
-        dimming: Dimming::UTMOST,
+        dimming: Dimming::MINIMUMS_ONLY,
         profile: Profile::EMPTY,
     };
 }

@@ -18,6 +18,22 @@ impl<const LAST: u8> Address<LAST> {
     pub fn all() -> impl Iterator<Item = Self> + Clone {
         (0..=LAST).map(Self)
     }
+
+    /// The same address in another range, such as that of one generation.
+    ///
+    /// ```
+    /// use ti_lmm::lamp::{Address, Chip};
+    ///
+    /// let chip = Chip::tps92664(Address::of::<3>().convert()?);
+    /// assert_eq!(chip.address(), 3);
+    /// # Ok::<(), ti_lmm::units::OutOfRange>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If it is above `TO`.
+    pub const fn convert<const TO: u8>(self) -> Result<Address<TO>, super::OutOfRange> {
+        Address::new(self.0)
+    }
 }
 
 impl<const COUNT: u8> Channel<COUNT> {

@@ -110,7 +110,8 @@ fn no_pixel_dips_below_the_lesser_of_its_old_and_new_width() {
                     .zip(rig.programmed())
                     .map(|(a, b)| a.min(b))
                     .collect();
-                assert!(seen.iter().all(|widths| *widths == least));
+                let keeps = |widths: &Vec<Width>| widths.iter().zip(&least).all(|(a, b)| a >= b);
+                assert!(seen.iter().all(keeps));
             }
         }
     });

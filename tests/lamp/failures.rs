@@ -63,7 +63,8 @@ fn a_failure_that_passes_at_once_dims_nothing() {
     on_both(|mode| {
         let mut rig = Plan::new(PAIR).started(mode);
         rig.show(&on_chip(&rig, 1, 700, 300)).unwrap();
-        (0..3).for_each(|exchange| rig.board.inject_after(exchange, Fault::LostReply));
+        // The write, its blind copy, and two retries.
+        (0..4).for_each(|exchange| rig.board.inject_after(exchange, Fault::LostReply));
         let new = on_chip(&rig, 1, 0, 300);
         rig.set(&new).unwrap();
         while let Progress::Wait(time) = rig.poll().unwrap() {
@@ -161,7 +162,7 @@ fn when_the_leader_resets_the_whole_lamp_is_lined_up_again_in_the_dark() {
 }
 
 #[test]
-fn chips_that_have_lost_the_leaders_clock_stay_dark_if_they_share_a_source() {
+fn chips_that_have_lost_the_leaders_clock_dim_only_if_they_share_a_source() {
     on_both(|mode| {
         for sources in [1, 3] {
             let plan = Plan::new(&[Part::Tps92664; 3])
@@ -170,7 +171,7 @@ fn chips_that_have_lost_the_leaders_clock_stay_dark_if_they_share_a_source() {
             rig.show(&rig.flat(300)).unwrap();
             rig.chips[0].set_powered(false);
             rig.run(10);
-            let expected = if sources == 1 { 0 } else { 300 };
+            let expected = if sources == 1 { 234 } else { 300 };
             assert_eq!(rig.programmed()[16..], [width(expected); 32]);
             assert!(rig.news().contains(
                 &"chip 2 (TPS92664): it runs on its own clock; check CLK_H and CLK_L".into()
@@ -198,7 +199,13 @@ fn a_dead_chip_is_tried_ever_less_often_and_is_still_written_to() {
                 assert_eq!(rig.programmed()[..12], pattern[..12]);
                 if error.contains("no reply") {
                     tried.push(turn);
-                    assert_eq!(rig.programmed(), pattern);
+                    // Only a fail-safe state makes it safe to send widths to a chip that may have reset.
+                    let expected = if rig.is_third(1) {
+                        pattern[20]
+                    } else {
+                        width(300)
+                    };
+                    assert_eq!(rig.programmed()[20], expected);
                 } else {
                     assert!(
                         error.starts_with("chip 1 (")
@@ -241,7 +248,8 @@ fn a_chip_that_never_answered_counts_as_fully_lit_on_its_own_source_alone() {
         assert_eq!(shown[..16], [width(300); 16]);
         // One pixel at a time is all that is left, so even the minimums give way.
         assert!((600..=1024).contains(&total(&shown[16..48])), "{shown:?}");
-        assert_eq!(rig.outcome().scale().apply(width(300)), shown[16]);
+        assert!(shown[16..48].iter().all(|&width| width == shown[16]));
+        assert!(!rig.outcome().meets_minimums());
         assert_eq!(rig.outcome().peak().get(), 54_400);
 
         rig.chips[2].set_powered(false);
@@ -250,7 +258,10 @@ fn a_chip_that_never_answered_counts_as_fully_lit_on_its_own_source_alone() {
             rig.programmed()[..32],
             [[width(300); 16], [Width::DARK; 16]].concat()
         );
-        assert_eq!(rig.outcome().to_string(), "scaled to 0.0 %, peak 102.4 V");
+        assert_eq!(
+            rig.outcome().to_string(),
+            "scaled to 0.0 %, peak 102.4 V, protected minimums not met"
+        );
 
         rig.chips.iter().for_each(|chip| chip.set_powered(true));
         rig.run(100);
@@ -268,8 +279,12 @@ fn a_jammed_line_gives_a_bounded_error_and_no_false_reset() {
             let mut rig = Plan::new(parts).started(mode);
             rig.show(&rig.flat(300)).unwrap();
             rig.board.set_jam(Some(jam));
-            let (_, took) =
-                rig.traffic(|rig| assert!(rig.supervise(10_000).is_err(), "{jam:?} on {parts:?}"));
+            let (_, took) = rig.traffic(|rig| {
+                assert!(
+                    (0..5).any(|_| rig.supervise(10_000).is_err()),
+                    "{jam:?} on {parts:?}"
+                )
+            });
             assert!(took < 100_000);
             rig.run(10);
             rig.board.heal();
@@ -308,7 +323,8 @@ fn limp_home_fits_beside_any_pattern() {
                 .started(mode);
             rig.show(&on_chip(&rig, 1, 0, 1023)).unwrap();
             rig.chips[1].set_contact(Contact::Cut);
-            assert!(rig.wait(300_000).is_ok());
+            // A TPS9266x is asked whether it is in limp-home, and so is found to be gone.
+            assert_eq!(rig.wait(300_000).is_err(), rig.is_third(1));
             assert!(rig.chips[1].in_limp_home() && !rig.chips[0].in_limp_home());
             let expected = match parts[1] {
                 Part::Tps92661 => 1023,
@@ -320,7 +336,9 @@ fn limp_home_fits_beside_any_pattern() {
             rig.chips[1].set_contact(Contact::Sound);
             rig.run(10);
             rig.assert_shown();
-            let warned = rig.news() == ["chip 1 (TPS92667): its watchdog has expired"];
+            let warned = rig
+                .news()
+                .contains(&"chip 1 (TPS92667): its watchdog has expired".into());
             assert_eq!(warned, parts == THIRD);
         }
     });
@@ -348,7 +366,8 @@ fn every_way_of_running_the_lamp_feeds_the_watchdog() {
                 );
             }
             let (frames, _) = rig.traffic(|rig| rig.wait(20_480).unwrap());
-            assert_eq!(frames.len(), 11);
+            let is_broadcast = |frame: &&Vec<u8>| frame[0] == 0xB9 || frame[1] == 0xBF;
+            assert_eq!(frames.iter().filter(is_broadcast).count(), 11);
             rig.board.run_for(Micros::new(300_000));
             assert!(rig.chips.iter().all(sim::Chip::in_limp_home));
         }

@@ -30,6 +30,10 @@ fn a_chip_that_is_found_and_fails_again_pays_for_no_growth() {
 
         rig.chips[1].set_contact(Contact::Sound);
         rig.set(&new).unwrap();
+        rig.run_for(1000);
+        // It answers the retry, but misses the widths that follow.
+        let (leg, skip, mask) = (Leg::Command, 4, 1);
+        rig.board.inject_after(1, Fault::Flip { leg, skip, mask });
         assert_eq!(rig.poll(), Ok(Progress::Wait(Micros::ZERO)));
         assert!(rig.is_running());
         rig.chips[1].set_contact(Contact::Cut);
@@ -98,16 +102,17 @@ fn the_others_stay_lit_while_a_lost_leader_still_sends_its_clock() {
 }
 
 #[test]
-fn the_call_that_loses_the_leader_darkens_the_chips_that_have_lost_its_clock() {
+fn a_leader_that_has_stopped_sending_its_clock_is_made_to_send_it_again() {
     on_both(|mode| {
         let mut rig = Plan::new(PAIR).started(mode);
         rig.show(&rig.flat(300)).unwrap();
         // LVDS_TX is cleared.
         rig.chips[0].poke(0x01, rig.chips[0].peek(0x01) & !0x01);
-        rig.run(5);
-        rig.chips[0].set_contact(Contact::Cut);
-        rig.show(&rig.flat(200)).unwrap_err();
-        assert_eq!(rig.programmed()[16..], [Width::DARK; 16]);
+        rig.run(30);
+        assert_eq!(rig.events(), [Event::Repaired(rig.plan.chip(0))]);
+        assert_eq!(rig.chips[0].peek(0x01) & 0x01, 0x01);
+        assert_eq!(rig.programmed(), rig.flat(300));
+        assert!(rig.board.in_sync());
     });
 }
 

@@ -169,6 +169,11 @@ fn flags_are_reported_and_cleared_and_pwr_is_kept() {
                 assert_eq!(rig.chips[2].peek(0x85), 0x01);
             }
             assert_eq!(rig.events(), [Event::Warning(rig.plan.chip(2), warning)]);
+            rig.supervise(10_000).unwrap();
+            assert_eq!(
+                rig.events(),
+                [Event::WarningCleared(rig.plan.chip(2), warning)]
+            );
         }
         rig.chips[0].poke(0x84, 0x04);
         rig.chips[1].poke(0x85, 0x09);
@@ -191,10 +196,19 @@ fn the_driver_check_is_not_taken_for_open_leds() {
         rig.show(&rig.flat(500)).unwrap();
         rig.chips[1].poke(0x01, 0x90);
         rig.run(30);
+        let (chip, warning) = (rig.plan.chip(1), Warning::DriverCheck);
+        let told = [
+            Event::Repaired(chip),
+            Event::Warning(chip, warning),
+            Event::WarningCleared(chip, warning),
+        ];
+        assert_eq!(rig.events(), told);
         assert_eq!(
-            rig.news(),
-            ["chip 1 (TPS92664): DRV_CHK is set, so its switches are not driven"]
+            rig.leds[20].lit_counts(),
+            500,
+            "it lights every LED, so it is cleared"
         );
+
         assert!(rig.is_running());
     });
 }
@@ -292,7 +306,13 @@ fn a_warning_is_told_once_each_time_that_it_begins() {
             );
             rig.chips[0].poke(0x84, 0x00);
             rig.run(20);
-            assert_eq!(rig.news(), [""; 0]);
+            assert_eq!(
+                rig.events(),
+                [Event::WarningCleared(
+                    rig.plan.chip(0),
+                    Warning::Overvoltage
+                )]
+            );
         }
     });
 }

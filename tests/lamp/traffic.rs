@@ -1,9 +1,12 @@
 //! What a change costs on the wire.
 
 use ti_lmm::Part;
+use ti_lmm::lamp::Config;
 use ti_lmm::units::{Phase, Width};
 
 use crate::rig::{FAMILIES, FIRST, Plan, Rig, SECOND, on_both, width};
+
+const SHORT: Config = Config::new().with_short_frames(true);
 
 /// The frames, less their CRCs, that set some pixels.
 fn frames_for(rig: &mut Rig, changes: &[(usize, u16)]) -> Vec<Vec<u8>> {
@@ -20,9 +23,9 @@ fn frames_for(rig: &mut Rig, changes: &[(usize, u16)]) -> Vec<Vec<u8>> {
 }
 
 #[test]
-fn one_pixel_takes_10_bytes_and_96_take_150() {
+fn with_short_frames_one_pixel_takes_10_bytes_and_96_take_150() {
     on_both(|mode| {
-        let mut rig = Plan::new(&[Part::Tps92664; 6]).started(mode);
+        let mut rig = Plan::new(&[Part::Tps92664; 6]).config(SHORT).started(mode);
         let mut pattern = rig.flat(100);
         let bytes = |rig: &mut Rig, pattern: &[Width]| {
             rig.traffic(|rig| assert!(rig.show(pattern).is_ok()))
@@ -55,9 +58,9 @@ fn no_change_takes_no_bytes() {
 }
 
 #[test]
-fn the_third_generation_is_written_through_its_bank() {
+fn short_frames_go_through_the_third_generations_bank() {
     on_both(|mode| {
-        let mut rig = Plan::new(&[Part::Tps92664; 2]).started(mode);
+        let mut rig = Plan::new(&[Part::Tps92664; 2]).config(SHORT).started(mode);
         assert_eq!(
             frames_for(&mut rig, &[(0, 1), (1, 258), (2, 515), (3, 1023)]),
             [[0xAD, 0x20, 0x51, 1, 2, 3, 0xFF, 0xE4]]
@@ -100,15 +103,17 @@ fn the_tps92661_is_read_back_and_its_masks_are_written_only_when_they_change() {
             frames_for(&mut rig, &[(0, 100), (1, 1023)]),
             [
                 check,
-                &[0x90, 0x20, 200, 99, 101, 101, 0],
-                read_back,
                 &[0x90, 0xB0, 0x03, 0, 0xFD, 0x0F, 0],
-                &[0xD0, 0xB0]
+                &[0xD0, 0xB0],
+                check,
+                &[0x90, 0x20, 200, 99, 101, 101, 0],
+                check,
+                read_back
             ]
         );
         assert_eq!(
             frames_for(&mut rig, &[(0, 200)]),
-            [check, &[0x90, 0x20, 44, 99, 101, 101, 1], read_back]
+            [check, &[0x90, 0x20, 44, 99, 101, 101, 1], check, read_back]
         );
     });
 }
@@ -127,5 +132,16 @@ fn supervising_a_healthy_lamp_writes_nothing() {
                 "{parts:?}"
             );
         }
+    });
+}
+
+#[test]
+fn by_default_the_third_generation_gets_whole_plain_blocks() {
+    on_both(|mode| {
+        let mut rig = Plan::new(&[Part::Tps92664; 2]).started(mode);
+        let mut block = vec![0xB5, 0x20, 0x29, 0x00, 0x40, 0x80, 0xFF];
+        block.extend([0; 12].into_iter().chain([0xF9, 0, 0, 0]));
+        let changes = [(0, 1), (1, 258), (2, 515), (3, 1023)];
+        assert_eq!(frames_for(&mut rig, &changes), [block]);
     });
 }

@@ -235,7 +235,12 @@ fn record(lamp: &mut Lamp<'_>, event: impl FnOnce(&mut Trace)) {
 fn tell_events(lamp: &mut Lamp<'_>) {
     // Every factory-new TPS92664 has this warning.
     iter::from_fn(|| lamp.next_event())
-        .filter(|event| !matches!(event, Event::Warning(_, Warning::Mtp)))
+        .filter(|event| {
+            !matches!(
+                event,
+                Event::Warning(_, Warning::Mtp) | Event::WarningCleared(_, Warning::Mtp)
+            )
+        })
         .for_each(note);
 }
 

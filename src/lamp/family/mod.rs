@@ -16,10 +16,8 @@ use crate::units::{Hertz, Phase, Width};
 
 /// The most channels that a chip has.
 pub(super) const CHANNELS: usize = 16;
-/// The most bytes in a [`Put`].
+/// The most bytes in a write, and in a chip's status.
 pub(super) const BLOCK: usize = 20;
-/// The most bytes in a chip's status.
-pub(super) const STATUS: usize = 12;
 /// The most kinds of LED fault that a chip tells apart.
 pub(super) const FAULT_KINDS: usize = 3;
 
@@ -27,73 +25,107 @@ pub(super) const FAULT_KINDS: usize = 3;
 pub(super) struct Family {
     pub wire: &'static Wire,
     /// The write that makes a setting, if the generation has it.
-    pub put: fn(Setting, &Context) -> Option<Put>,
+    pub encode: fn(Setting, &Context) -> Option<RegisterWrite>,
+    /// The counts in a block of phases or widths, in the layout for short frames or for whole ones.
+    pub decode: fn(&[u8; BLOCK], bool) -> [Phase; CHANNELS],
     /// The code of the divider that is nearest to a frequency, on a clock.
     pub nearest: fn(Hertz, Hertz) -> u8,
     /// The clocks in a count, for a divider's code.
     pub divisor: fn(u8) -> u32,
     /// The first register and the length of a read that is never all zeros on a working chip.
     pub status: (u8, u8),
-    pub health: fn(&[u8; STATUS]) -> Health,
+    pub health: fn(&[u8; BLOCK]) -> Health,
+    /// The same for the control bits that are not in the status, if there are any.
+    pub controls: Option<(u8, u8)>,
     /// The pairs of registers that flag LEDs.
     pub faults: &'static [(LedFault, u8)],
     /// How many channels share a byte of high bits.
     pub group: u8,
-    /// After a reset it ignores its widths, so writing them unawares does no harm.
-    pub has_fail_safe: bool,
+    pub after_reset: AfterReset,
+}
+
+/// What a write of widths does to a chip that has reset unnoticed, and so has lost its phases.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum AfterReset {
+    /// Nothing, until its enable masks are written too.
+    Disabled,
+    /// It lights all of them at one phase.
+    Lights,
+    /// Nothing: it is in fail-safe.
+    FailSafe,
 }
 
 /// Something that a lamp sets in a chip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Setting {
-    /// Acknowledges on, the line's wiring, and the watchdog off. Pulses are not touched.
+    /// Acknowledges on, and the line's wiring. Pulses are not touched.
     Link,
     /// PWR set, and any flags beside it cleared.
-    Alive,
-    /// Every channel dark, whatever its phase.
-    Dark,
-    /// Every channel dark after a watchdog timeout too.
-    NoLimpHome,
-    /// Whether it sends the clock.
-    Clock,
+    SetPwr,
+    /// The leader sends the clock.
+    SendClock,
+    /// Whether it drives SYNC. Any chip but the leader also stops sending a clock.
+    Role,
+    /// The switches are driven.
+    NoDriverCheck,
     Divider,
     /// PHASE is the turn-on count.
     Edge,
-    Phases,
-    Widths,
-    /// Which channels are dark or full, where a width cannot say so.
-    Extremes,
-    /// Whether it drives SYNC.
-    Sync,
-    LimpHome,
     Timeout,
     Watchdog,
-    /// Out of fail-safe.
+    LeaveStandalone,
+    /// Out of fail-safe, with the supply watched.
     Release,
+    /// The flags of this kind of LED fault cleared.
+    ClearFaults(u8),
+    /// Every channel dark, whatever its phase.
+    Dark,
+    /// This channel dark, and no other written.
+    DarkChannel(u8),
     /// To all: how to read the address pins.
     Addressing,
     /// To all: restart the PWM counter.
     Restart,
     /// To all: a write that changes nothing.
     Feed,
+    Phases,
+    Widths,
+    /// Which channels are dark or full, where a width cannot say so.
+    EnableMasks,
+    /// As `EnableMasks` with no channel full, which lights nothing on a chip that has reset.
+    BlindEnableMasks,
+    LimpHome,
+    /// The limp-home widths as soon as can be.
+    EnterLimpHome,
+}
+
+impl Setting {
+    /// Whether it is made from each channel's phase and width.
+    pub const fn is_per_channel(self) -> bool {
+        use Setting::*;
+        matches!(
+            self,
+            Phases | Widths | EnableMasks | BlindEnableMasks | LimpHome | EnterLimpHome
+        )
+    }
 }
 
 /// What the settings of one chip are made from.
 #[repr(C, align(4))]
-pub(super) struct Context {
+pub(super) struct Context<'a> {
     pub phases: [Phase; CHANNELS],
-    /// For [`Setting::LimpHome`], the limp-home widths.
+    /// For the limp-home settings, the limp-home widths.
     pub widths: [Width; CHANNELS],
-    pub config: Config,
+    pub config: &'a Config,
     pub divider: u8,
     pub leads: bool,
+    pub drives_sync: bool,
     pub echo: bool,
 }
 
-impl Context {
-    const fn drives_sync(&self) -> bool {
-        self.leads && self.config.sync_wire
-    }
+/// Twelve counts as sixteen.
+fn sixteen(counts: [Phase; 12]) -> [Phase; CHANNELS] {
+    core::array::from_fn(|channel| counts.get(channel).copied().unwrap_or_default())
 }
 
 /// The first twelve of sixteen.
@@ -104,7 +136,7 @@ fn twelve<T: Copy>(&[ref first @ .., _, _, _, _]: &[T; CHANNELS]) -> [T; 12] {
 /// A write to consecutive registers.
 #[derive(Clone, Copy)]
 #[repr(C, align(4))] // Word-aligned bytes are cleared and copied four at a time.
-pub(super) struct Put {
+pub(super) struct RegisterWrite {
     pub register: u8,
     /// The bits of the first byte that are to stay as the chip has them.
     pub keep: u8,
@@ -114,7 +146,7 @@ pub(super) struct Put {
     pub bytes: [u8; BLOCK],
 }
 
-impl Put {
+impl RegisterWrite {
     #[inline(never)]
     fn raw(register: u8, data: &[u8]) -> Self {
         let mut bytes = [0; BLOCK];
@@ -130,6 +162,27 @@ impl Put {
         }
     }
 
+    /// Zeros, which stand for the registers of a read.
+    pub fn room(register: u8, len: u8) -> Self {
+        Self {
+            len,
+            ..Self::raw(register, &[])
+        }
+    }
+
+    /// Keeps only `len` bytes from `offset` on.
+    pub fn narrow(&mut self, offset: u8, len: u8) {
+        if offset > 0 {
+            let part = Self::raw(0, self.data().get(offset.into()..).unwrap_or_default());
+            (self.register, self.bytes) = (self.register.wrapping_add(offset), part.bytes);
+        }
+        self.len = len;
+    }
+
+    pub const fn len(&self) -> u8 {
+        self.len
+    }
+
     /// A whole register.
     fn whole<R: Register>(value: R) -> Self {
         Self::raw(R::ADDRESS, value.to_bytes().as_ref())
@@ -143,6 +196,11 @@ impl Put {
             check: mask,
             ..Self::whole(value)
         }
+    }
+
+    /// Whether `found` has the bits of the first byte that matter.
+    pub const fn matches(&self, found: u8) -> bool {
+        (self.bytes[0] ^ found) & self.check == 0
     }
 
     pub fn data(&self) -> &[u8] {

@@ -1,72 +1,88 @@
 //! The TPS92664, TPS92665 and TPS92667 in a lamp.
 
-use super::{Context, Family, Health, Put, STATUS, Setting};
+use super::{AfterReset, BLOCK, Context, Family, Health, RegisterWrite, Setting};
 use crate::frame::tps9266x::THIRD_GENERATION;
 use crate::lamp::{LedFault, Warning};
-use crate::register::layout::pack_limp_bytes;
+use crate::register::layout::{pack_limp_bytes, unpack_bank, unpack_plain};
 use crate::register::{Register, WatchdogTap, tick_divisor};
 use crate::tps9266x::registers::{
     BankPhases, BankWidths, ClkSync, CmwTap, DefWidths, FaultResFet, FaultShort, MtpCfg,
-    OpenOrDriver, OutCtrl, PwmTick, Status, SysCfg,
+    OpenOrDriver, OutCtrl, Phases, PwmTick, Status, SysCfg, Widths,
 };
 
 pub(in crate::lamp) static THIRD: Family = Family {
     wire: &THIRD_GENERATION,
-    put,
+    encode,
+    decode: |block, short| match short {
+        true => unpack_bank(block),
+        false => unpack_plain(block),
+    },
     nearest: |clock, frequency| PwmTick::nearest(clock, frequency).into_bits(),
     divisor: tick_divisor,
-    // Six bytes are needed. Eight would upset the second generation on the same bus.
+    // It takes in the LED faults.
     status: (SysCfg::ADDRESS, 12),
     health,
+    controls: Some((MtpCfg::ADDRESS, 2)),
     faults: &[
         (LedFault::Open, OpenOrDriver::ADDRESS),
         (LedFault::Short, FaultShort::ADDRESS),
         (LedFault::ResistiveSwitch, FaultResFet::ADDRESS),
     ],
     group: 4,
-    has_fail_safe: true,
+    after_reset: AfterReset::FailSafe,
 };
 
-fn put(setting: Setting, chip: &Context) -> Option<Put> {
+fn encode(setting: Setting, chip: &Context) -> Option<RegisterWrite> {
     let (none, outputs) = (SysCfg::new(), OutCtrl::new());
-    let set = |bits| Put::bits(bits, bits);
+    let set = |bits| RegisterWrite::bits(bits, bits);
     let sync = |on| outputs.with_syncoen(on).with_syncpen(on);
+    let short = chip.config.short_frames;
     Some(match setting {
         Setting::Link => {
             let link = none.with_acken(true);
-            Put::bits(
-                link.with_septr(true).with_cmwen(true),
-                link.with_septr(!chip.echo),
-            )
+            RegisterWrite::bits(link.with_septr(true), link.with_septr(!chip.echo))
         }
-        Setting::Alive => Put {
+        Setting::SetPwr => RegisterWrite {
             check: Status::CLEAR.into_bits(),
-            ..Put::whole(Status::CLEAR)
+            ..RegisterWrite::whole(Status::CLEAR)
         },
-        Setting::Dark | Setting::Widths => Put::whole(BankWidths(chip.widths)),
-        Setting::NoLimpHome | Setting::LimpHome => {
-            Put::whole(DefWidths(pack_limp_bytes(&chip.widths)))
+        Setting::Dark | Setting::Widths if short => RegisterWrite::whole(BankWidths(chip.widths)),
+        Setting::Dark | Setting::Widths => RegisterWrite::whole(Widths(chip.widths)),
+        Setting::LimpHome => RegisterWrite::whole(DefWidths(pack_limp_bytes(&chip.widths))),
+        Setting::SendClock if chip.leads => {
+            RegisterWrite::bits(outputs.with_lvds_tx(true), outputs.with_lvds_tx(true))
         }
-        Setting::Clock => Put::bits(outputs.with_lvds_tx(true), outputs.with_lvds_tx(chip.leads)),
-        Setting::Divider => Put::whole(PwmTick::from_bits(chip.divider)),
+        Setting::NoDriverCheck => RegisterWrite::bits(outputs.with_drv_chk(true), outputs),
+        Setting::Divider => RegisterWrite::whole(PwmTick::from_bits(chip.divider)),
         Setting::Edge => set(none.with_pson(true)),
-        Setting::Phases => Put::whole(BankPhases(chip.phases)),
-        Setting::Sync => Put::bits(sync(true).with_drv_chk(true), sync(chip.drives_sync())),
-        Setting::Timeout | Setting::Feed => Put::bits(
+        Setting::Phases if short => RegisterWrite::whole(BankPhases(chip.phases)),
+        Setting::Phases => RegisterWrite::whole(Phases(chip.phases)),
+        Setting::Role => {
+            RegisterWrite::bits(sync(true).with_lvds_tx(!chip.leads), sync(chip.drives_sync))
+        }
+        Setting::Timeout | Setting::Feed => RegisterWrite::bits(
             CmwTap::new().with_tap(WatchdogTap::MAX),
             CmwTap::new().with_tap(chip.config.watchdog?),
         ),
-        Setting::Watchdog if chip.config.watchdog.is_some() => set(none.with_cmwen(true)),
-        Setting::Release => {
-            let release = MtpCfg::new().with_fs_pin(true);
-            Put::bits(release, release)
+        Setting::Watchdog => RegisterWrite::bits(
+            none.with_cmwen(true),
+            none.with_cmwen(chip.config.watchdog.is_some()),
+        ),
+        Setting::EnterLimpHome => RegisterWrite::whole(CmwTap::new().with_tap(WatchdogTap::MIN)),
+        Setting::LeaveStandalone => RegisterWrite::whole(MtpCfg::new()),
+        Setting::ClearFaults(kind) => {
+            RegisterWrite::raw(THIRD.faults.get(usize::from(kind))?.1, &[0; 2])
         }
-        Setting::Restart => Put::whole(ClkSync::new().with_ssync(true)),
+        Setting::Release => {
+            let release = MtpCfg::new().with_fs_pin(true).with_en_vdd_ov(true);
+            RegisterWrite::bits(release, release)
+        }
+        Setting::Restart => RegisterWrite::whole(ClkSync::new().with_ssync(true)),
         _ => return None,
     })
 }
 
-fn health(&[syscfg, _, divider, _, clock, status, ..]: &[u8; STATUS]) -> Health {
+fn health(&[syscfg, _, divider, _, clock, status, ..]: &[u8; BLOCK]) -> Health {
     let (clock, status) = (ClkSync::from_bits(clock), Status::from_bits(status));
     let flag = |set: bool, warning: Warning| u16::from(set) * warning.bit();
     Health {

@@ -3,6 +3,10 @@
 //! A block is made of groups: a low byte for each channel, then one byte of their high bits. A frame
 //! runs from a changed low byte to such a shared byte, so a value never travels in two halves. It
 //! is padded to a legal length backwards, and from the start of the block forwards.
+//!
+//! With groups of four, a change to channels 4 and 16 touches bytes 3 and 4 and bytes 18 and 19: two
+//! frames of 2 bytes cost 14 on the wire, where one of 20 costs 25. A change to channels 3 and 5
+//! touches bytes 2 to 9: one frame of 8 costs 13, where frames of 3 and 5 cost 18.
 
 use core::ops::Range;
 
@@ -15,13 +19,13 @@ const OVERHEAD: u8 = 5;
 
 /// The bytes of the block that each frame carries, in the order to send them.
 #[derive(Clone, Debug)]
-pub(super) struct Cover {
+pub(super) struct DeltaFrames {
     /// For each group, the length of the frame that ends with it, or 0.
     lengths: [u8; GROUPS],
     stride: u8,
 }
 
-impl Cover {
+impl DeltaFrames {
     /// `changed` has a bit for each channel. The block has `len` bytes in groups of `group`
     /// channels, and a frame may have any of `lengths`, which must include `len`.
     #[inline(never)] // Saves stack.
@@ -105,7 +109,7 @@ mod tests {
         }
         for (changed, &least) in least.iter().enumerate() {
             let changed = changed as u16;
-            let cover = Cover::new(changed, group, len, Lengths::of(legal));
+            let cover = DeltaFrames::new(changed, group, len, Lengths::of(legal));
             let (mut left, mut cost) = (changed, 0);
             for frame in cover.frames() {
                 assert!(legal.contains(&(frame.len() as u8)) && frame.end <= len);

@@ -1,8 +1,8 @@
 //! The wiring of a lamp, checked once.
 
-use super::family::{CHANNELS, limp_home_width};
 use super::{Chip, LayoutError, Pixel};
 use crate::Generation;
+use crate::lamp::family::{CHANNELS, limp_home_width};
 use crate::schedule::spread::Spread;
 use crate::schedule::sweep::{Starts, Sweep, Tally};
 use crate::schedule::{Budget, MAX_PIXELS, OverBudget};
@@ -11,8 +11,8 @@ use crate::units::{ForwardVoltage, Phase, Pulse, Width};
 /// In a [`Wiring`], a channel with no pixel.
 const UNUSED: u16 = u16::MAX;
 
-/// Makes a [`Layout`](crate::lamp::Layout) at compile time. A wrong one is a compile error, and
-/// the checks take no room in the firmware.
+/// Makes a [`Layout`](crate::lamp::Layout) at compile time. A wrong one is a compile error that
+/// names the pixel or chip, and the checks take no room in the firmware.
 ///
 /// It takes the arguments of [`Layout::new`](crate::lamp::Layout::new), which must be constants.
 ///
@@ -28,7 +28,7 @@ macro_rules! layout {
         const {
             match $crate::lamp::Layout::new($chips, $pixels, const { $budgets }) {
                 Ok(layout) => layout,
-                Err(error) => panic!("{}", error.summary()),
+                Err(error) => panic!("{}", error.message().as_str()),
             }
         }
     };
@@ -48,15 +48,13 @@ pub struct Layout<'a, const PIXELS: usize, const CHIPS: usize> {
     pixels: usize,
     chips: usize,
     budgets: &'a [Budget],
-    /// A bit for each chip that shares a source with another, and so must keep in step.
-    pub(super) sharing: u32,
     /// The second and third generations are both there.
-    pub(super) mixed: bool,
+    pub(in crate::lamp) mixed: bool,
 }
 
 /// What never changes about a pixel.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Slot {
+pub(in crate::lamp) struct Slot {
     pub vf: ForwardVoltage,
     pub minimum: Width,
     /// As wide as its chip can make it.
@@ -69,17 +67,30 @@ pub(super) struct Slot {
 
 /// A chip, and the pixel on each of its channels.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Wiring {
+pub(in crate::lamp) struct Wiring {
     pub chip: Chip,
     pub pixels: [u16; CHANNELS],
+}
+
+impl Wiring {
+    /// Each channel's bit in a set of channels, with its pixel. An unused one has no valid pixel.
+    #[inline]
+    pub fn channels(&self) -> impl Iterator<Item = (u16, usize)> {
+        let mut next = 1_u16;
+        self.pixels.iter().map(move |&pixel| {
+            let bit = next;
+            next <<= 1;
+            (bit, usize::from(pixel))
+        })
+    }
 }
 
 impl<'a, const PIXELS: usize, const CHIPS: usize> Layout<'a, PIXELS, CHIPS> {
     /// Checks the wiring. `budgets` has an entry for each current source.
     ///
     /// # Errors
-    /// If the chips cannot work together, a pixel has no channel or source of its own, or a
-    /// budget is too small for one pixel or for the limp-home widths.
+    /// If the chips cannot work together, a pixel has no channel or source of its own or is
+    /// too much for its switch, or a budget is too small for one pixel or for the limp-home widths.
     pub const fn new(
         chips: &[Chip],
         pixels: &[Pixel],
@@ -110,7 +121,6 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> Layout<'a, PIXELS, CHIPS> {
             chips: 0,
             // No pixel can name a source past these.
             budgets: prefix(budgets, u8::MAX as usize + 1),
-            sharing: 0,
             mixed: false,
         };
         let mut rest = chips;
@@ -175,6 +185,11 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> Layout<'a, PIXELS, CHIPS> {
         if wanted.channel().get() > part.channels() {
             return Err(LayoutError::NoSuchChannel { pixel });
         }
+        if let Some(limit) = part.max_channel_voltage()
+            && led.vf().get() as u32 > limit.get()
+        {
+            return Err(LayoutError::VfAboveChannelLimit { pixel });
+        }
         let on_channel = &mut wiring.pixels[wanted.channel().index() % CHANNELS];
         if *on_channel != UNUSED {
             return Err(LayoutError::SharedChannel { pixel });
@@ -203,18 +218,14 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> Layout<'a, PIXELS, CHIPS> {
         None
     }
 
-    /// Gives the pixels of one source their phases, and notes whether they span several chips.
+    /// Gives the pixels of one source their phases.
     const fn place(&mut self, source: u8, pixels: &[Pixel]) {
-        let (mut index, mut count, mut chips) = (0, 0, 0_u32);
+        let (mut index, mut count) = (0, 0);
         while index < pixels.len() && index < PIXELS {
             if self.slots[index].source == source {
                 count += 1;
-                chips |= chip_bit(self.slots[index].chip as usize);
             }
             index += 1;
-        }
-        if chips.count_ones() > 1 {
-            self.sharing |= chips;
         }
         let spread = Spread::new(count);
         let (mut index, mut place) = (0, 0);
@@ -248,7 +259,7 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> Layout<'a, PIXELS, CHIPS> {
     }
 
     /// The phases that the lamp starts with.
-    pub(super) const fn starts(&self) -> Starts {
+    const fn starts(&self) -> Starts {
         let (mut starts, mut rest) = (Starts::NONE, self.slots());
         while let [slot, others @ ..] = rest {
             starts.insert(slot.first_phase);
@@ -274,11 +285,11 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> Layout<'a, PIXELS, CHIPS> {
         self.budgets
     }
 
-    pub(super) const fn slots(&self) -> &[Slot] {
+    pub(in crate::lamp) const fn slots(&self) -> &[Slot] {
         prefix(&self.slots, self.pixels)
     }
 
-    pub(super) const fn wirings(&self) -> &[Wiring] {
+    pub(in crate::lamp) const fn wirings(&self) -> &[Wiring] {
         prefix(&self.wirings, self.chips)
     }
 }
@@ -292,11 +303,11 @@ impl<const PIXELS: usize, const CHIPS: usize> defmt::Format for Layout<'_, PIXEL
 }
 
 /// A chip's bit in a set of chips. Their addresses differ, so there are at most 31.
-pub(super) const fn chip_bit(index: usize) -> u32 {
+pub(in crate::lamp) const fn chip_bit(index: usize) -> u32 {
     1 << (index % 32)
 }
 
-const fn prefix<T>(items: &[T], len: usize) -> &[T] {
+pub(super) const fn prefix<T>(items: &[T], len: usize) -> &[T] {
     match items.split_at_checked(len) {
         Some((prefix, _)) => prefix,
         None => items,

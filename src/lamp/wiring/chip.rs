@@ -2,8 +2,8 @@
 
 use core::fmt;
 
-use super::family::{FIRST, Family, SECOND, THIRD};
 use crate::bus::{Endpoint, Target};
+use crate::lamp::family::{FIRST, Family, SECOND, THIRD};
 use crate::units::{Address, OutOfRange};
 use crate::{Generation, Part};
 
@@ -12,7 +12,8 @@ use crate::{Generation, Part};
 pub struct Chip {
     part: Part,
     address: u8,
-    pub(super) family: &'static Family,
+    pub(in crate::lamp) dark_when_absent: bool,
+    pub(in crate::lamp) family: &'static Family,
 }
 
 macro_rules! constructors {
@@ -23,6 +24,7 @@ macro_rules! constructors {
             Self {
                 part: Part::$part,
                 address: address.get(),
+                dark_when_absent: false,
                 family: &$family,
             }
         }
@@ -57,8 +59,21 @@ impl Chip {
         Ok(Self {
             part,
             address,
+            dark_when_absent: false,
             family,
         })
+    }
+
+    /// Says that this chip's pixels are dark if it has never answered, so that the other chips on
+    /// its source keep their light. Without this the budget keeps room for all of them being lit.
+    ///
+    /// Only the board's designer can know: it holds if the LEDs of an unpowered, unplugged or
+    /// unconfigured chip are bypassed. A chip that stops answering later is always budgeted at
+    /// what it was last given. Two chips are equal whether or not they are marked like this.
+    #[must_use]
+    pub const fn dark_when_absent(mut self) -> Self {
+        self.dark_when_absent = true;
+        self
     }
 
     /// Which part it is.
@@ -73,12 +88,17 @@ impl Chip {
         self.address
     }
 
-    pub(super) const fn endpoint(self) -> Endpoint {
+    pub(in crate::lamp) const fn endpoint(self) -> Endpoint {
         Endpoint::in_format(self.family.wire, Target::Chip(self.address))
     }
 
-    pub(super) const fn has_oscillator(self) -> bool {
+    pub(in crate::lamp) const fn has_oscillator(self) -> bool {
         matches!(self.part, Part::Tps92664 | Part::Tps92665)
+    }
+
+    /// Whether it stops, with its switches as they are, when the leader's clock does.
+    pub(in crate::lamp) const fn needs_leaders_clock(self) -> bool {
+        matches!(self.part, Part::Tps92667)
     }
 }
 

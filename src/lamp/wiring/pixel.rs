@@ -1,8 +1,8 @@
 //! One pixel of a lamp.
 
-use super::family::limp_home_width;
 use super::{Address, Channel, Chip};
 use crate::Part;
+use crate::lamp::family::limp_home_width;
 use crate::schedule::Led;
 use crate::units::{ForwardVoltage, Phase, Width};
 
@@ -23,8 +23,8 @@ pub struct Pixel {
     address: Address,
     channel: Channel,
     led: Led,
-    pub(super) limp_home: Width,
-    pub(super) phase: Option<Phase>,
+    pub(in crate::lamp) limp_home: Width,
+    pub(in crate::lamp) phase: Option<Phase>,
 }
 
 impl Pixel {
@@ -38,6 +38,12 @@ impl Pixel {
             limp_home: Width::DARK,
             phase: None,
         }
+    }
+
+    /// The pixel on `channel` of `chip`, on source 0.
+    #[must_use]
+    pub const fn on(chip: Chip, channel: Channel, vf: ForwardVoltage) -> Self {
+        Self::new(Address::saturating(chip.address()), channel, vf)
     }
 
     /// `N` equal pixels on the channels of `chips`, one chip after another.
@@ -77,7 +83,7 @@ impl Pixel {
         self
     }
 
-    /// What the pixel shows when its chip's [watchdog](super::Config::with_watchdog) expires.
+    /// What the pixel shows when its chip's [watchdog](crate::lamp::Config::with_watchdog) expires.
     ///
     /// That can happen to one chip at any moment, so the budget always keeps room for this width.
     /// A TPS9266x has steps of 4 and a TPS92662 steps of 64. A TPS92661 can only light the pixel

@@ -1,0 +1,290 @@
+//! From the targets to what the chips are given, safely at every instant.
+//!
+//! The calculation is cut into pieces, so that no call of the engine takes long.
+//!
+//! | Work | Does | Next |
+//! |---|---|---|
+//! | `Idle` | Nothing | `Choose` when a promise has settled; `Refit` when a chip fails or comes back |
+//! | `Refit`, `Fit` | [Limit](super::limit) the pattern again, source by source | `Choose` |
+//! | `Choose` | Settles the last promise, if it is due | `Union`, or `Move` if that cannot help |
+//! | `Union` | Tries whether one source takes the ceilings and the targets together | The next source, or `Move` |
+//! | `Move` | Makes a [`Move`], and marks the widths to be sent | `Idle` |
+//!
+//! | Promise | On | Next |
+//! |---|---|---|
+//! | Any | A move but `Shrink` | `Unconfirmed`, or `Confirmed` if it frees nothing |
+//! | `Unconfirmed` | Every chip that answers has confirmed the writes that it owed | `Confirmed`, and settled two periods later |
+//! | Any | A chip fails, comes back or drifts, or a budget is lowered | `None` |
+
+use super::State;
+use super::chip::Stage;
+use super::job::{Job, Jobs};
+use super::leader::Clock;
+use super::limit::Fit;
+use super::news::Trouble;
+use super::tally::{Phases, Share, Terms};
+use super::time::Countdown;
+use crate::lamp::wiring::chip_bit;
+use crate::schedule::Scale;
+use crate::schedule::change::Move;
+use crate::schedule::limiter::Dimming;
+use crate::units::Millivolts;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Work {
+    Idle,
+    Refit,
+    Fit(u8, Fit),
+    Choose,
+    /// The source to try, and the move to make if the union does not fit it.
+    Union(u8, Move),
+    Move(Move),
+}
+
+/// How far the last promise has got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Promise {
+    None,
+    Unconfirmed,
+    Confirmed,
+}
+
+/// What the last move has left to do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Remainder {
+    Nothing,
+    /// The widths are as they should be, but have not been promised.
+    Promise,
+    Growth,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Change {
+    pub work: Work,
+    promise: Promise,
+    remainder: Remainder,
+    /// Until the writes that keep the promise have settled.
+    pub settling: Countdown,
+    /// The peak of the best trial so far, for the source that is being fitted.
+    pub trial_peak: Millivolts,
+}
+
+impl Change {
+    pub const NEW: Self = Self {
+        work: Work::Refit,
+        promise: Promise::None,
+        remainder: Remainder::Nothing,
+        settling: Countdown::OVER,
+        trial_peak: Millivolts::ZERO,
+    };
+
+    pub const fn is_moving(&self) -> bool {
+        matches!(self.work, Work::Choose | Work::Union(..) | Work::Move(_))
+    }
+
+    /// Whether no pixel can be wider than was last promised.
+    pub fn has_shrunk(&self) -> bool {
+        self.promise == Promise::Confirmed && self.settling.is_over()
+    }
+}
+
+impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
+    /// Something has happened to a chip: no promise stands, and the budget must be shared anew.
+    pub(super) const fn invalidate_targets(&mut self) {
+        (self.change.promise, self.change.work) = (Promise::None, Work::Refit);
+    }
+
+    /// Lets the next move replace a promise that is still settling, which saves a wait. Only for a
+    /// caller who stays until the change is done: see [`Move::Shrink`].
+    pub fn restart_settling(&mut self) {
+        if !self.change.settling.is_over() {
+            self.change.promise = Promise::None;
+        }
+    }
+
+    /// Microseconds until the last writes have settled.
+    pub const fn until_settled(&self) -> u32 {
+        self.change.settling.left()
+    }
+
+    /// The same, if anything waits for that.
+    pub(super) fn change_wait(&self) -> Countdown {
+        let is_awaited = self.change.remainder == Remainder::Growth
+            || self.replan.is_moving()
+            || self.leader.clock == Clock::Off && self.leader_sends_clock();
+        if is_awaited {
+            self.change.settling
+        } else {
+            Countdown::OVER
+        }
+    }
+
+    /// Whether it is known what every chip that answers may be showing, and when.
+    pub(super) fn may_grow(&self) -> bool {
+        self.line_up.is_idle() && self.census().starting == 0
+    }
+
+    /// Does one piece of the calculation, and says whether there was one.
+    #[inline(never)] // Saves stack.
+    pub(super) fn calculate(&mut self) -> bool {
+        if let Work::Idle = self.change.work {
+            let is_due = self.change.remainder != Remainder::Nothing && self.change.has_shrunk();
+            if !is_due || !self.may_grow() {
+                return false;
+            }
+            self.change.work = Work::Choose;
+        }
+        // The phases that are still to be read would dim the pattern, or brighten it.
+        if self.census().unread != 0 {
+            return false;
+        }
+        if self.index_phases(Phases::Present) {
+            return true;
+        }
+        match self.change.work {
+            Work::Idle => {}
+            Work::Refit => {
+                self.restore_requests();
+                self.begin_fitting();
+            }
+            Work::Fit(source, fit) => self.continue_fitting(source.into(), fit),
+            Work::Choose => self.choose_move(),
+            Work::Union(index, otherwise) => {
+                let terms = Terms {
+                    holding: u32::MAX,
+                    ..self.terms()
+                };
+                let whole = Share::of(Dimming::to(Scale::FULL));
+                let source = self.source(index.into());
+                let fits = source.is_some_and(|source| self.check(&source, whole, &terms).is_ok());
+                self.change.work = match index.checked_add(1) {
+                    _ if !fits => Work::Move(otherwise),
+                    Some(next) if usize::from(next) < self.layout.budgets().len() => {
+                        Work::Union(next, otherwise)
+                    }
+                    _ => Work::Move(Move::Direct),
+                };
+            }
+            Work::Move(step) => self.make_move(step),
+        }
+        true
+    }
+
+    fn choose_move(&mut self) {
+        let may_grow = self.may_grow();
+        let settled = may_grow && self.change.has_shrunk();
+        let step = match self.change.promise {
+            _ if settled => Move::Grow,
+            Promise::None => Move::Promise,
+            _ => Move::Shrink,
+        };
+        let is_paid_for = settled && self.settle();
+        // A direct move renews the promise, which a moving phase needs to see settle.
+        self.change.work = match may_grow && !is_paid_for && !self.replan.is_moving() {
+            true => Work::Union(0, step),
+            false => Work::Move(step),
+        };
+        if settled {
+            self.move_phases();
+        }
+    }
+
+    /// Makes the promise the ceilings. Says whether they leave room for every target.
+    fn settle(&mut self) -> bool {
+        let mut is_paid_for = true;
+        for record in &mut self.chips {
+            record.limp_home.settle();
+            is_paid_for &= record.limp_home.target <= record.limp_home.ceiling();
+        }
+        for (slot, pixel) in self.layout.slots().iter().zip(&mut self.pixels) {
+            // After a take-over it is the ceiling that has held the output down.
+            if pixel.track.held() > pixel.track.ceiling() {
+                if let Some(record) = self.chips.get_mut(usize::from(slot.chip)) {
+                    record.mark_unconfirmed();
+                }
+                pixel.track.hold_down();
+            }
+            pixel.track.settle();
+            is_paid_for &= pixel.track.target <= pixel.track.ceiling();
+        }
+        is_paid_for
+    }
+
+    #[inline(never)]
+    fn make_move(&mut self, step: Move) {
+        let silent = self.census().silent;
+        let (mut behind, mut frees_budget) = (false, self.replan.is_moving());
+        let chips = self.layout.wirings().iter().zip(&mut self.chips);
+        for (index, (wiring, record)) in chips.enumerate() {
+            if record.stage < Stage::Placed {
+                continue;
+            }
+            let is_silent = silent & chip_bit(index) != 0;
+            for (bit, pixel) in wiring.channels() {
+                let Some(state) = self.pixels.get_mut(pixel) else {
+                    continue;
+                };
+                let before = *state;
+                state.track.make(step, is_silent);
+                behind |= state.track.held() != state.track.target;
+                frees_budget |= state.track.is_settling();
+                if state.track.may_differ_from(before.track)
+                    && let Some(slot) = self.layout.slots().get(pixel)
+                {
+                    let [before, after] = [&before, state].map(|one| one.output(slot, self.level));
+                    record.note_output(bit, before, after, self.timing.min_diagnosable_width);
+                }
+            }
+            let (before, limp_home) = (record.limp_home.held(), &mut record.limp_home);
+            limp_home.make(step, is_silent);
+            behind |= limp_home.held() != limp_home.target;
+            frees_budget |= limp_home.is_settling();
+            if limp_home.held() != before {
+                record.todo.insert(Job::LimpHome);
+            }
+            if step != Move::Shrink {
+                record.owed = record.todo.among(Jobs::PATTERN);
+                if let Some(task) = &mut record.task {
+                    task.owed = Jobs::PATTERN.contains(task.job);
+                }
+            }
+        }
+        if matches!(step, Move::Direct | Move::Grow) || !behind {
+            for record in self.chips.iter_mut().filter(|record| record.is_running()) {
+                if record.news.trouble == Trouble::Ongoing {
+                    record.news.trouble = Trouble::Ending;
+                }
+            }
+        }
+        if step != Move::Shrink {
+            self.change.promise = if frees_budget {
+                Promise::Unconfirmed
+            } else {
+                Promise::Confirmed
+            };
+        }
+        self.change.remainder = match step {
+            _ if behind || self.replan.is_moving() => Remainder::Growth,
+            Move::Shrink => Remainder::Promise,
+            _ => Remainder::Nothing,
+        };
+        self.change.work = Work::Idle;
+        self.note_confirmations();
+    }
+
+    /// Starts the settling time once no chip owes a write, and ends the trouble of chips that hold
+    /// their widths again.
+    pub(super) fn note_confirmations(&mut self) {
+        let mut is_owed = false;
+        for (_, record) in self.chips_mut().filter(|(_, record)| record.answers()) {
+            is_owed |= !record.owed.is_empty() || record.task.is_some_and(|task| task.owed);
+            if record.news.trouble == Trouble::Ending && !record.has_any(Jobs::PATTERN) {
+                record.news.confirm();
+            }
+        }
+        if self.change.promise == Promise::Unconfirmed && !is_owed {
+            self.change.promise = Promise::Confirmed;
+            self.change.settling.hold(self.settling_time());
+        }
+    }
+}

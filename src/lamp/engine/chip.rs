@@ -1,0 +1,242 @@
+//! What the engine knows about one chip.
+
+use super::job::{Job, Jobs};
+use super::news::News;
+use super::task::Task;
+use super::time::Countdown;
+use crate::lamp::Chip;
+use crate::lamp::family::{AfterReset, Setting};
+use crate::schedule::change::Track;
+use crate::units::Width;
+
+/// How far a chip has been brought up. [`bring_up`](super::bring_up) has the transitions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Stage {
+    /// It may hold anything.
+    Identifying,
+    /// Its settings look like ours, so its pulses are read back.
+    Inspecting,
+    Darkening,
+    /// Its old pulses are running out.
+    Dark,
+    /// It is given its divider and its phases.
+    Placing,
+    /// Its pulses are known, and it is falling into step. From here on it is sent its widths.
+    Placed,
+    /// It is given its watchdog, and leaves fail-safe.
+    Arming,
+    Running,
+}
+
+/// Whether a chip answers. [`failure`](super::failure) has the transitions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Link {
+    Answering,
+    /// This many exchanges have failed since it last finished a job.
+    Retrying(u8),
+    AwaitingClock,
+    Lost(Loss),
+}
+
+/// How a lost chip is treated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Loss {
+    /// It may still hear, so it is written to where that is safe.
+    Silent,
+    /// Its limp-home widths are the better light, so its watchdog is not fed.
+    LimpHome,
+    /// It is not written to.
+    WrongPart,
+}
+
+/// Sets of a chip's channels, with bit 0 for channel 1.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Channels {
+    /// Their width has changed since it was last put in a frame.
+    pub unsent: u16,
+    /// The chip may have them lit.
+    pub lit: u16,
+    /// Their output is 0.
+    pub dark: u16,
+    /// A blind write has darkened them, if the chip heard it.
+    pub darkened: u16,
+    /// Their mask is 0.
+    pub masked: u16,
+    /// A mask has narrowed them since the last frame.
+    pub narrowed: u16,
+    /// They are held dark for a line-up.
+    pub blanked: u16,
+    /// Their phase is being moved.
+    pub moving: u16,
+    /// They have had too short a pulse in this round of supervision, and in the last.
+    pub short_pulses: [u16; 2],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ChipRecord {
+    pub stage: Stage,
+    pub link: Link,
+    /// How often it has been lost since it last worked through a whole turn.
+    pub losses: u8,
+    /// The turns until it is tried again. A turn is a new pattern or a round of supervision.
+    pub retry_in: u16,
+    pub todo: Jobs,
+    pub task: Option<Task>,
+    /// The writes in `todo` that the last promise rests on.
+    pub owed: Jobs,
+    /// A write to make at once, with no proof.
+    pub blind_write: Option<Setting>,
+    /// Until its last setting is in force.
+    pub wait: Countdown,
+    pub channels: Channels,
+    /// The factor on its limp-home widths, where full is 1. It changes as a pixel's width does.
+    pub limp_home: Track,
+    /// Its PWM counter may be at any offset from the others'.
+    pub adrift: bool,
+    /// A TPS92661 has been sent OFF counts since it was last seen not to have reset.
+    pub counts_unchecked: bool,
+    /// FS_PIN has read back as it was written, so it can be audited.
+    pub reads_fs_pin: bool,
+    pub dark_when_absent: bool,
+    pub news: News,
+}
+
+impl ChipRecord {
+    pub const UNUSED: Self = Self {
+        stage: Stage::Identifying,
+        link: Link::Answering,
+        losses: 0,
+        retry_in: 0,
+        todo: Stage::Identifying.jobs(),
+        task: None,
+        owed: Jobs::NONE,
+        blind_write: None,
+        wait: Countdown::OVER,
+        channels: Channels {
+            unsent: 0,
+            lit: 0,
+            dark: u16::MAX,
+            darkened: 0,
+            masked: 0,
+            narrowed: 0,
+            blanked: 0,
+            moving: 0,
+            short_pulses: [0; 2],
+        },
+        limp_home: Track::steady(Width::FULL),
+        adrift: true,
+        counts_unchecked: false,
+        reads_fs_pin: false,
+        dark_when_absent: false,
+        news: News::NONE,
+    };
+
+    /// Makes this the record of `chip`, of which nothing is known yet.
+    pub const fn assign(&mut self, chip: Chip) {
+        self.dark_when_absent = chip.dark_when_absent;
+        self.forget(chip);
+    }
+
+    /// Starts again from the beginning.
+    pub const fn forget(&mut self, chip: Chip) {
+        self.link = match chip.needs_leaders_clock() {
+            true => Link::AwaitingClock,
+            false => Link::Answering,
+        };
+        (self.channels.lit, self.adrift) = (all_channels(chip), true);
+        (self.losses, self.retry_in) = (0, 0);
+    }
+
+    pub const fn is_lost(&self) -> bool {
+        matches!(self.link, Link::Lost(_))
+    }
+
+    /// Whether it is expected to answer.
+    pub const fn answers(&self) -> bool {
+        matches!(self.link, Link::Answering | Link::Retrying(_))
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.stage == Stage::Running && self.answers()
+    }
+
+    /// Whether any of these jobs is pending or under way.
+    pub fn has_any(&self, jobs: Jobs) -> bool {
+        !self.todo.among(jobs).is_empty() || self.task.is_some_and(|task| jobs.contains(task.job))
+    }
+
+    pub fn has(&self, job: Job) -> bool {
+        self.has_any(Jobs::of(&[job]))
+    }
+
+    /// The channels that are to be dark now.
+    pub const fn due_dark(&self) -> u16 {
+        self.channels.dark | self.channels.blanked
+    }
+
+    /// Asks for the status, from a chip that has been set up far enough to have one to judge.
+    pub fn request_status(&mut self) {
+        if self.stage >= Stage::Dark {
+            self.todo.insert(Job::Status);
+        }
+    }
+
+    /// Its widths have to be written again.
+    pub const fn mark_unconfirmed(&mut self) {
+        self.channels.unsent = u16::MAX;
+        self.todo.extend(Jobs::of(&[Job::EnableMasks, Job::Widths]));
+    }
+
+    /// Notes that the output of the channel with this `bit` has changed.
+    #[inline]
+    pub fn note_output(&mut self, bit: u16, before: Width, after: Width, diagnosable: Width) {
+        if before == after {
+            return;
+        }
+        self.channels.unsent |= bit;
+        let mut jobs = Jobs::of(&[Job::Widths]);
+        if before < diagnosable {
+            self.channels.short_pulses[0] |= bit;
+        }
+        if is_extreme(before) || is_extreme(after) {
+            jobs.insert(Job::EnableMasks);
+            self.channels.dark &= !bit;
+            if after == Width::DARK {
+                self.channels.dark |= bit;
+            }
+        }
+        if self.stage >= Stage::Placed {
+            self.todo.extend(jobs);
+        }
+    }
+
+    /// Holds these channels dark, and no others.
+    pub fn blank(&mut self, chip: Chip, blanked: u16) {
+        let changed = (self.channels.blanked ^ blanked) & !self.channels.dark;
+        self.channels.blanked = blanked;
+        self.channels.short_pulses[0] |= changed;
+        if changed != 0 && self.stage >= Stage::Placed {
+            self.todo.insert(darkening_job(chip));
+            if darkening_job(chip) == Job::Widths {
+                self.channels.unsent |= changed;
+            }
+        }
+    }
+}
+
+/// The job that turns a chip's channels off.
+pub(super) const fn darkening_job(chip: Chip) -> Job {
+    match chip.family.after_reset {
+        AfterReset::Disabled => Job::EnableMasks,
+        _ => Job::Widths,
+    }
+}
+
+pub(super) const fn all_channels(chip: Chip) -> u16 {
+    ((1_u32 << chip.part().channels()) - 1) as u16
+}
+
+/// Dark or full, in one comparison.
+const fn is_extreme(width: Width) -> bool {
+    width.get().wrapping_sub(1) >= Width::FULL.get() - 1
+}

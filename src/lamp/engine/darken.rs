@@ -1,0 +1,185 @@
+//! Masks and the level, and the writes that darken ahead of everything else.
+//!
+//! While the line or a chip is in doubt, darkening goes out *blind*: with no wait for an answer, so
+//! that one bad chip cannot hold up another's mask. A chip that does not answer may have reset, and
+//! then has one phase for all its channels. So a blind write is one that lights nothing even then.
+
+use super::State;
+use super::chip::{ChipRecord, Link, Loss, Stage, all_channels, darkening_job};
+use super::command::{Command, Purpose};
+use super::job::{Job, Jobs};
+use super::priority::Last;
+use crate::bus::Pace;
+use crate::lamp::Chip;
+use crate::lamp::family::{AfterReset, Setting};
+use crate::lamp::wiring::chip_bit;
+use crate::schedule::{Error, Scale};
+
+/// The jobs that carry a mask.
+const MASKING: Jobs = Jobs::of(&[Job::EnableMasks, Job::Widths]);
+
+impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
+    pub fn set_mask(&mut self, mask: &[Scale]) -> Result<(), Error> {
+        self.check_length(mask.len())?;
+        self.dim(Some(mask), self.level);
+        Ok(())
+    }
+
+    pub fn set_level(&mut self, level: Scale) {
+        if level != self.level {
+            self.dim(None, level);
+        }
+    }
+
+    /// Neither touches what the budget has granted, so no other pixel changes and none need wait.
+    #[inline(never)]
+    fn dim(&mut self, mask: Option<&[Scale]>, level: Scale) {
+        let old_level = core::mem::replace(&mut self.level, level);
+        for (wiring, record) in self.layout.wirings().iter().zip(&mut self.chips) {
+            for (bit, pixel) in wiring.channels() {
+                let (Some(state), Some(slot)) =
+                    (self.pixels.get_mut(pixel), self.layout.slots().get(pixel))
+                else {
+                    continue;
+                };
+                let old = state.mask;
+                let new = mask
+                    .and_then(|mask| mask.get(pixel))
+                    .map_or(old, |&new| new);
+                if (new, level) == (old, old_level) {
+                    continue;
+                }
+                let before = state.output(slot, old_level);
+                state.mask = new;
+                let after = state.output(slot, level);
+                record.note_output(bit, before, after, self.timing.min_diagnosable_width);
+                record.channels.masked &= !bit;
+                if new == Scale::ZERO {
+                    record.channels.masked |= bit;
+                }
+                if new < old && after < before {
+                    record.channels.narrowed |= bit;
+                }
+            }
+        }
+    }
+
+    /// The most urgent frame that darkens a pixel, or that narrows one for a mask.
+    #[inline(never)]
+    pub(super) fn darken(&mut self) -> Option<Command> {
+        let (mut darkening, mut narrowing) = (None, None);
+        for (index, (wiring, record)) in self.chips().enumerate() {
+            let pending = self.overdue_channels(index, record);
+            if pending == 0 {
+                let may_hurry = self.traffic.hurried & chip_bit(index) == 0;
+                if record.channels.narrowed != 0 && may_hurry && is_ready(record) {
+                    narrowing = narrowing.or(Some(index));
+                }
+            } else if is_ready(record) && self.traffic.last != Last::Failed
+                // Until it is known not to have reset, only darkening all of it would be safe.
+                || record.counts_unchecked && record.answers()
+            {
+                darkening = darkening.or(Some(index));
+            } else {
+                let (setting, channels) = blind_darkening(wiring.chip, record, pending);
+                return self.blind_write(index, setting, channels);
+            }
+        }
+        if let Some(command) = darkening.and_then(|index| self.chip_command(index, MASKING)) {
+            return Some(command);
+        }
+        let index = narrowing?;
+        let command = self.chip_command(index, MASKING);
+        if self.chips.get(index)?.channels.narrowed == 0 || command.is_none() {
+            self.traffic.hurried |= chip_bit(index);
+        }
+        command
+    }
+
+    /// The channels that may be lit and are to be dark, and for which nothing has been sent yet.
+    fn overdue_channels(&self, index: usize, record: &ChipRecord) -> u16 {
+        let channels = record.channels;
+        let to_be_dark = match record.link {
+            _ if record.stage >= Stage::Placed => record.due_dark(),
+            // Start-up is about to darken it or take it over.
+            Link::Answering | Link::Retrying(_) | Link::AwaitingClock => 0,
+            Link::Lost(Loss::WrongPart) => 0,
+            // The others are lit as if it were dark, so it had better be.
+            Link::Lost(_) if record.dark_when_absent && self.others_answer(index) => u16::MAX,
+            // It could not be lit again, so only a mask is reason enough.
+            Link::Lost(_) => channels.masked,
+        };
+        channels.lit & to_be_dark & !channels.darkened
+    }
+
+    pub(super) fn queued_blind_write(&mut self) -> Option<Command> {
+        let mut chips = self.chips().enumerate();
+        let (index, setting) =
+            chips.find_map(|(index, (_, record))| Some((index, record.blind_write?)))?;
+        let darkens = if setting == Setting::Dark {
+            u16::MAX
+        } else {
+            0
+        };
+        self.blind_write(index, setting, darkens)
+    }
+
+    fn blind_write(&self, index: usize, setting: Setting, darkens: u16) -> Option<Command> {
+        let (wiring, _) = self.chip(index)?;
+        let frame = self.encode_setting(index, setting)?;
+        let mut command = Command::write(wiring.chip, frame, Purpose::Blind(index as u8, darkens));
+        command.pace = Pace::Urgent;
+        Some(command)
+    }
+
+    /// A blind write has gone out. Whatever it darkened is still to be written with proof.
+    pub(super) fn note_blind_write(&mut self, index: usize, darkened: u16) {
+        let Some((wiring, record)) = self.chip_mut(index) else {
+            return;
+        };
+        record.blind_write = None;
+        if record.stage >= Stage::Placed {
+            // A chip with no widths of its own per channel gets all of them in each write.
+            if wiring.chip.family.after_reset != AfterReset::Lights && darkened != u16::MAX {
+                record.channels.darkened &= record.due_dark();
+                record.channels.lit |= !record.due_dark();
+            }
+            record.todo.insert(darkening_job(wiring.chip));
+            if darkening_job(wiring.chip) == Job::Widths {
+                record.channels.unsent |= darkened;
+            }
+        }
+        record.channels.darkened |= darkened;
+    }
+}
+
+/// Whether a chip can be written to with proof, and at once.
+fn is_ready(record: &ChipRecord) -> bool {
+    let waiting = record.task.is_some_and(|task| task.is_waiting());
+    record.link == Link::Answering && record.stage >= Stage::Placed && !waiting
+}
+
+/// The write that darkens some of the `pending` channels and can light none on a chip that has
+/// reset, with the channels that it darkens.
+fn blind_darkening(chip: Chip, record: &ChipRecord, pending: u16) -> (Setting, u16) {
+    let known = record.stage >= Stage::Placed && !record.counts_unchecked;
+    let all = all_channels(chip);
+    match chip.family.after_reset {
+        AfterReset::Lights if pending == all || known && record.due_dark() & all == all => {
+            (Setting::Dark, u16::MAX)
+        }
+        AfterReset::Lights => {
+            let channel = pending.trailing_zeros() as u8;
+            (
+                Setting::DarkChannel(channel),
+                pending & pending.wrapping_neg(),
+            )
+        }
+        AfterReset::Disabled if known => (Setting::BlindEnableMasks, pending),
+        AfterReset::Disabled if record.link == Link::Lost(Loss::LimpHome) => {
+            (Setting::EnterLimpHome, pending)
+        }
+        AfterReset::FailSafe if known => (Setting::Widths, pending),
+        _ => (Setting::Dark, u16::MAX),
+    }
+}

@@ -1,0 +1,286 @@
+//! Putting the chips' PWM counters in step.
+//!
+//! A chip that is *adrift* is safe at any offset, because the budget adds its own peak to the
+//! others', but that costs light. If the leader's pulses are on SYNC, the chip falls into step by
+//! itself. Otherwise every counter has to jump, and a jump can leave a lit pixel lit for a whole
+//! period. So as many pixels stay lit as the budget could take all at once, the protected ones
+//! first, and the rest are blanked for the jump and nothing else.
+//!
+//! | Step | Ends when | Next |
+//! |---|---|---|
+//! | `Idle` | A chip is adrift, and every chip that answers has its phases | `Confirming` if SYNC is pulsed, else `Choosing` |
+//! | `Confirming` | The leader's status shows that it still pulses SYNC | `Idle` |
+//! | `Choosing` | At once. A chip that fails before the jump leads back here | `Blanking`, or `Broadcasting` if nothing is lit |
+//! | `Blanking` | The chips have confirmed it | `Settling` |
+//! | `Settling` | Two periods have passed | `Broadcasting` |
+//! | `Broadcasting` | The counters have been restarted twice, as a broadcast has no proof | `Enabling` |
+//! | `Enabling` | The leader drives SYNC, if there is a wire | `Jumping` |
+//! | `Jumping` | A period has passed, or two if the broadcast may not have reached every chip | `Relighting` |
+//! | `Relighting` | The widths fit whichever chips are still adrift | `Idle` |
+
+use super::State;
+use super::chip::Stage;
+use super::command::{Command, Purpose};
+use super::job::{Job, Jobs};
+use super::time::Countdown;
+use crate::lamp::Warning;
+use crate::lamp::family::Setting;
+use crate::lamp::wiring::chip_bit;
+use crate::schedule::Scale;
+use crate::units::Width;
+
+const BROADCASTS: u8 = 2;
+/// While one of these is pending, what is known of a chip may be about to change.
+const NEWS: Jobs = Jobs::of(&[Job::Status, Job::ReadControls, Job::ReadPhases, Job::Role]);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Step {
+    Idle,
+    Confirming,
+    Choosing,
+    Blanking,
+    Settling,
+    Broadcasting { left: u8 },
+    Enabling,
+    Jumping,
+    Relighting,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct LineUp {
+    step: Step,
+    /// The chips that will be in step at the end.
+    chips: u32,
+    pub wait: Countdown,
+}
+
+impl LineUp {
+    pub const IDLE: Self = Self {
+        step: Step::Idle,
+        chips: 0,
+        wait: Countdown::OVER,
+    };
+
+    pub fn is_idle(&self) -> bool {
+        self.step == Step::Idle
+    }
+
+    /// Whether chips that are adrift now will be lit so, even if they are still starting.
+    pub fn is_relighting(&self) -> bool {
+        self.step == Step::Relighting
+    }
+
+    /// A chip has failed or reset. If that is the leader, no chip is sure to be in step.
+    pub fn exclude(&mut self, index: usize) {
+        self.chips &= if index == 0 { 0 } else { !chip_bit(index) };
+        if matches!(self.step, Step::Blanking | Step::Settling) {
+            self.step = Step::Choosing;
+        }
+    }
+
+    pub const fn abandon(&mut self) {
+        (self.step, self.chips) = (Step::Jumping, 0);
+    }
+
+    pub const fn note_broadcast(&mut self) {
+        if let Step::Broadcasting { left } = &mut self.step {
+            *left = left.saturating_sub(1);
+        }
+    }
+}
+
+impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
+    /// Takes the next step of a start-up, a line-up or a re-plan, if one is due.
+    pub(super) fn advance(&mut self) -> bool {
+        let is_steady = self.line_up.is_idle()
+            && self.leader.drives_sync == self.config.sync_wire
+            && self.chips().all(|(_, record)| {
+                record.stage == Stage::Running && !record.adrift || !record.answers()
+            });
+        !is_steady && (self.advance_stages() || self.advance_line_up()) || self.advance_replan()
+    }
+
+    #[inline(never)]
+    fn advance_line_up(&mut self) -> bool {
+        let (wire, broadcasts) = (self.config.sync_wire, self.traffic.broadcasts);
+        let Some((_, leader)) = self.chip(0) else {
+            return false;
+        };
+        let leader_leads = wire && leader.answers() && leader.stage >= Stage::Placed;
+        let leader_is_busy = leader.answers() && leader.has_any(NEWS);
+        let step = match self.line_up.step {
+            Step::Idle => return self.begin_line_up(leader_leads),
+            Step::Confirming | Step::Enabling if leader_is_busy => return false,
+            Step::Confirming => {
+                self.end_drift();
+                Step::Idle
+            }
+            Step::Choosing if !leader_leads && !broadcasts || !self.clock_is_settled() => {
+                self.line_up.chips = 0;
+                Step::Jumping
+            }
+            Step::Choosing => self.blank(),
+            Step::Blanking => {
+                let mut answering = self.chips().filter(|(_, record)| record.answers());
+                if answering.any(|(_, record)| record.channels.lit & record.channels.blanked != 0) {
+                    return false;
+                }
+                drop(answering);
+                self.line_up.wait.hold(self.settling_time());
+                Step::Settling
+            }
+            Step::Settling | Step::Jumping if !self.line_up.wait.is_over() => return false,
+            Step::Settling => Step::Broadcasting { left: BROADCASTS },
+            Step::Broadcasting { left: 1.. } if broadcasts => return false,
+            Step::Broadcasting { .. } => {
+                if leader_leads && let Some(leader) = self.chips.first_mut() {
+                    leader.todo.insert(Job::Role);
+                    self.leader.drives_sync = true;
+                }
+                Step::Enabling
+            }
+            Step::Enabling => {
+                if let Some(leader) = self.chips.first_mut()
+                    && !leader.answers()
+                    && leader.has(Job::Role)
+                {
+                    // It must not start to pulse SYNC when it comes back beside lit chips.
+                    self.leader.drives_sync = false;
+                }
+                let all_heard = broadcasts && self.census().silent == 0;
+                let time = self.periods(if all_heard { 1 } else { 2 });
+                self.line_up.wait.hold(time);
+                Step::Jumping
+            }
+            Step::Jumping => {
+                self.end_drift();
+                Step::Relighting
+            }
+            Step::Relighting => {
+                for (wiring, record) in self.chips_mut() {
+                    record.blank(wiring.chip, 0);
+                }
+                self.invalidate_targets();
+                Step::Idle
+            }
+        };
+        self.line_up.step = step;
+        true
+    }
+
+    fn begin_line_up(&mut self, leader_leads: bool) -> bool {
+        let (mut curable, mut placed) = (0, None);
+        for (index, (_, record)) in self.chips().enumerate() {
+            if !record.answers() {
+                continue;
+            }
+            let is_waiting = record.adrift && !record.wait.is_over();
+            if record.stage < Stage::Placed || is_waiting || record.has_any(NEWS) {
+                return false;
+            }
+            if record.adrift && !record.news.warns(Warning::OwnClock) {
+                curable |= chip_bit(index);
+            }
+            if record.adrift && record.stage == Stage::Placed {
+                placed = Some(index);
+            }
+        }
+        if !self.clock_is_settled() {
+            return false;
+        }
+        let is_pulsed = leader_leads && self.leader.drives_sync;
+        if is_pulsed && curable != 0 {
+            (self.line_up.step, self.line_up.chips) = (Step::Confirming, curable);
+            self.suspect_leader();
+        } else if leader_leads && !is_pulsed || curable != 0 && self.traffic.broadcasts {
+            self.line_up.step = Step::Choosing;
+        } else if let Some(index) = placed {
+            // Nothing can put it in step, so it runs adrift.
+            self.enter(index, Stage::Arming);
+        } else {
+            return false;
+        }
+        true
+    }
+
+    fn end_drift(&mut self) {
+        let pulsed = self.leader.drives_sync || self.line_up.step != Step::Confirming;
+        let in_step = if pulsed { self.line_up.chips } else { 0 };
+        for (index, (_, record)) in self.chips_mut().enumerate() {
+            record.adrift &= in_step & chip_bit(index) == 0;
+        }
+        self.invalidate_targets();
+    }
+
+    /// Chooses the pixels that stay lit through the jump, and blanks the others.
+    #[inline(never)]
+    fn blank(&mut self) -> Step {
+        let (mut any_lit, mut kept) = (false, [0_u16; CHIPS]);
+        self.line_up.chips = 0;
+        for (index, (_, record)) in self
+            .layout
+            .wirings()
+            .iter()
+            .zip(&mut self.chips)
+            .enumerate()
+        {
+            let takes_part = record.answers() && record.stage >= Stage::Placed;
+            record.adrift |= !takes_part;
+            if takes_part && !record.news.warns(Warning::OwnClock) {
+                self.line_up.chips |= chip_bit(index);
+            }
+        }
+        for source in (0..).map_while(|index| self.source(index)) {
+            let budget = source.budget;
+            let mut room = budget.available().get() as i32;
+            // First what cannot be blanked, then the protected pixels, then the rest.
+            for pass in 0..3 {
+                for ((wiring, record), kept) in self.chips().zip(&mut kept) {
+                    let takes_part = record.answers() && record.stage >= Stage::Placed;
+                    for (bit, pixel) in wiring.channels() {
+                        let (Some(slot), Some(state)) =
+                            (self.layout.slots().get(pixel), self.pixels.get(pixel))
+                        else {
+                            continue;
+                        };
+                        if slot.source != source.index {
+                            continue;
+                        }
+                        let is_lit = state.track.ceiling() != Width::DARK;
+                        let rise = budget.rise(source.vf(slot.vf)) as i32;
+                        if pass == 0 {
+                            any_lit |= is_lit && takes_part;
+                            room -= budget.switch_drop().get() as i32;
+                            room -= if is_lit && !takes_part { rise } else { 0 };
+                        } else if (slot.minimum != Width::DARK) == (pass == 1)
+                            // A pixel that a mask has dimmed must not flash.
+                            && (is_lit && takes_part && rise <= room && { state.mask } == Scale::FULL)
+                        {
+                            (room, *kept) = (room - rise, *kept | bit);
+                        }
+                    }
+                }
+            }
+        }
+        for ((wiring, record), kept) in self.chips_mut().zip(kept) {
+            record.blank(wiring.chip, if record.answers() { !kept } else { 0 });
+        }
+        self.invalidate_targets();
+        match any_lit {
+            true => Step::Blanking,
+            false => Step::Broadcasting { left: BROADCASTS },
+        }
+    }
+
+    pub(super) fn restart_counters(&self) -> Option<Command> {
+        let Step::Broadcasting { left: 1.. } = self.line_up.step else {
+            return None;
+        };
+        let frame = self.encode_setting(0, Setting::Restart)?;
+        Some(Command::broadcast(
+            self.chip(0)?.0.chip,
+            frame,
+            Purpose::Restart,
+        ))
+    }
+}

@@ -1,0 +1,95 @@
+//! The current sources as they are now: the layout's budgets, and what has been changed of them.
+
+use super::State;
+use crate::schedule::{Budget, Error, Outcome, Scale};
+use crate::units::{ForwardVoltage, PERIOD};
+
+/// How many sources may differ from the layout at one time.
+const MOST_ADJUSTED: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Source {
+    pub budget: Budget,
+    vf_scale: Scale,
+    pub index: u8,
+}
+
+impl Source {
+    /// A forward voltage from the layout as it is now, rounded up.
+    #[inline]
+    pub fn vf(&self, highest: ForwardVoltage) -> ForwardVoltage {
+        if self.vf_scale == Scale::FULL {
+            return highest;
+        }
+        let scaled = u32::from(highest.get()) * u32::from(self.vf_scale.get());
+        ForwardVoltage::saturating(scaled.div_ceil(PERIOD.into()) as u16)
+    }
+
+    /// Whether all that fits `other` fits this.
+    fn covers(&self, other: &Self) -> bool {
+        let (new, old) = (self.budget, other.budget);
+        new.available() >= old.available()
+            && new.guard() <= old.guard()
+            && new.switch_drop() <= old.switch_drop()
+            && self.vf_scale <= other.vf_scale
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Sources(heapless::Vec<Source, MOST_ADJUSTED, u8>);
+
+impl Sources {
+    pub const NEW: Self = Self(heapless::Vec::new());
+
+    pub fn any_adjusted(&self) -> bool {
+        !self.0.is_empty()
+    }
+}
+
+impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
+    fn source_in_layout(&self, index: usize) -> Option<Source> {
+        Some(Source {
+            budget: *self.layout.budgets().get(index)?,
+            vf_scale: Scale::FULL,
+            index: index as u8,
+        })
+    }
+
+    pub(super) fn source(&self, index: usize) -> Option<Source> {
+        let mut adjusted = self.sources.0.iter().copied();
+        let adjusted = adjusted.find(|source| usize::from(source.index) == index);
+        adjusted.or_else(|| self.source_in_layout(index))
+    }
+
+    pub fn set_budget(&mut self, source: u8, budget: Budget) -> Result<Outcome, Error> {
+        let old = self
+            .source(source.into())
+            .ok_or(Error::NoBudget { source })?;
+        self.adjust(old, Source { budget, ..old })
+    }
+
+    pub fn set_vf_scale(&mut self, source: u8, vf_scale: Scale) -> Result<Outcome, Error> {
+        let old = self
+            .source(source.into())
+            .ok_or(Error::NoBudget { source })?;
+        self.adjust(old, Source { vf_scale, ..old })
+    }
+
+    fn adjust(&mut self, old: Source, new: Source) -> Result<Outcome, Error> {
+        if new == old {
+            return Ok(self.outcome());
+        }
+        let is_adjusted = self.source_in_layout(new.index.into()) != Some(new);
+        self.sources.0.retain(|source| source.index != new.index);
+        if is_adjusted && self.sources.0.push(new).is_err() {
+            let most = MOST_ADJUSTED;
+            return Err(Error::TooManyAdjustedSources { most });
+        }
+        if !new.covers(&old) {
+            // The pattern that was promised may not fit any more.
+            self.invalidate_targets();
+        }
+        self.limit_again();
+        Ok(self.outcome())
+    }
+}

@@ -1,0 +1,247 @@
+//! The worst-case voltage of one source, with chips that are silent, adrift or moving phases.
+
+use super::State;
+use super::pixel::PixelState;
+use super::sources::Source;
+use crate::Generation;
+use crate::lamp::Chip;
+use crate::lamp::family::limp_home_width;
+use crate::lamp::wiring::{Slot, chip_bit};
+use crate::schedule::limiter::Dimming;
+use crate::schedule::sweep::{Levels, Starts, Sweep, Tally};
+use crate::schedule::{OverBudget, Scale};
+use crate::units::{Millivolts, Phase, Pulse, Width};
+
+/// Which of a pixel's two phases is meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Phases {
+    Present,
+    Planned,
+}
+
+impl Phases {
+    #[inline]
+    pub const fn of(self, pixel: &PixelState) -> Phase {
+        match self {
+            Self::Present => pixel.phase(),
+            Self::Planned => pixel.planned_phase(),
+        }
+    }
+}
+
+/// What an index of turn-on counts is good for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Indexed {
+    Nothing,
+    Only(Phases),
+    /// Every pixel is at its planned phase.
+    Both,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct PhaseIndex {
+    sweep: Sweep,
+    indexed: Indexed,
+}
+
+impl PhaseIndex {
+    pub const STALE: Self = Self {
+        sweep: Sweep::EMPTY,
+        indexed: Indexed::Nothing,
+    };
+
+    pub const fn invalidate(&mut self) {
+        self.indexed = Indexed::Nothing;
+    }
+
+    /// The voltage at each turn-on count, from the steps of a tally.
+    pub fn levels<'a, const N: usize>(
+        &'a self,
+        source: &Source,
+        carried: i32,
+        steps: &'a mut [i32; N],
+    ) -> Levels<'a> {
+        let tally = Tally::new(&self.sweep, source.budget, steps);
+        tally.resume(carried).into_levels()
+    }
+
+    /// Whether every pixel is known to be at its planned phase.
+    pub fn is_as_planned(&self) -> bool {
+        self.indexed == Indexed::Both
+    }
+}
+
+/// How far a source's pixels are dimmed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Share {
+    pub dimming: Dimming,
+    /// The factor on the protected minimums and the limp-home widths, where full is 1. It is less
+    /// only when they do not fit by themselves, and then they are all that is lit.
+    pub protected: Width,
+}
+
+impl Share {
+    pub const fn of(dimming: Dimming) -> Self {
+        Self {
+            dimming,
+            protected: Width::FULL,
+        }
+    }
+
+    #[inline]
+    pub fn apply(self, requested: Width, slot: &Slot, limp_home: Width) -> Width {
+        if self.protected == Width::FULL {
+            return self.dimming.apply(requested, slot.minimum);
+        }
+        let minimum = Scale::saturating(self.protected.get()).apply(slot.minimum);
+        minimum.max(limp_home).min(requested)
+    }
+}
+
+/// A pixel's limp-home width times `factor`, as its chip would make it.
+#[inline]
+pub(super) fn limp_home_at(chip: Chip, slot: &Slot, factor: Width) -> Width {
+    match chip.part().generation() {
+        _ if factor == Width::FULL => slot.limp_home,
+        // It can only light a pixel steadily.
+        Generation::First => Width::DARK,
+        generation => {
+            let scaled = Scale::saturating(factor.get()).apply(slot.limp_home);
+            limp_home_width(generation, scaled)
+        }
+    }
+}
+
+/// What a tally is to allow for. Each set is of chips.
+#[derive(Clone, Copy)]
+pub(super) struct Terms {
+    pub phases: Phases,
+    /// They may go on showing their ceilings.
+    pub holding: u32,
+    /// They are holding, and will be given nothing more.
+    pub silent: u32,
+    /// They are silent, and said to be dark.
+    pub absent: u32,
+    pub adrift: u32,
+}
+
+impl Terms {
+    /// The lamp as it is meant to be.
+    pub const HEALTHY: Self = Self {
+        phases: Phases::Planned,
+        holding: 0,
+        silent: 0,
+        absent: 0,
+        adrift: 0,
+    };
+}
+
+impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
+    /// Makes the index good for `phases`. Says whether that took any work.
+    #[inline(never)]
+    pub(super) fn index_phases(&mut self, phases: Phases) -> bool {
+        if [Indexed::Both, Indexed::Only(phases)].contains(&self.index.indexed) {
+            return false;
+        }
+        let (mut starts, mut indexed) = (Starts::NONE, Indexed::Both);
+        for pixel in self.pixels.iter().take(self.layout.pixel_count()) {
+            starts.insert(phases.of(pixel));
+            if pixel.phase() != pixel.planned_phase() {
+                indexed = Indexed::Only(phases);
+            }
+        }
+        self.index.sweep.index(&starts);
+        self.index.indexed = indexed;
+        true
+    }
+
+    /// The peak of a source with its targets dimmed to `share`, if its budget allows that. Chips
+    /// that are adrift may peak at the same instant as the others, so their own peaks are added.
+    #[inline(never)]
+    pub(super) fn check(
+        &self,
+        source: &Source,
+        share: Share,
+        terms: &Terms,
+    ) -> Result<Millivolts, OverBudget> {
+        let (mut steps, mut peak) = ([0; PIXELS], 0);
+        let (mut group, mut adrift) = (!terms.adrift, terms.adrift);
+        while group != 0 {
+            peak += self
+                .tally(source, share, terms, group, &mut steps)
+                .peak()
+                .get();
+            group = adrift & adrift.wrapping_neg();
+            adrift &= !group;
+        }
+        OverBudget::check(source.index, source.budget, Millivolts::new(peak))
+    }
+
+    /// Adds up the pixels that one source has on some `chips`.
+    #[inline(never)]
+    pub(super) fn tally<'s>(
+        &'s self,
+        source: &Source,
+        share: Share,
+        terms: &Terms,
+        chips: u32,
+        steps: &'s mut [i32; PIXELS],
+    ) -> Tally<'s, PIXELS> {
+        *steps = [0; PIXELS];
+        let mut tally = Tally::new(&self.index.sweep, source.budget, steps);
+        let slots = self.layout.slots();
+        let is_plain = terms.holding == 0 && share.protected == Width::FULL;
+        if is_plain && terms.phases == Phases::Planned {
+            // Every new pattern takes this way several times, so it skips what cannot apply.
+            for (slot, pixel) in slots.iter().zip(&self.pixels) {
+                if slot.source == source.index {
+                    let width = share.dimming.apply(pixel.track.target, slot.minimum);
+                    let pulse = Pulse::new(pixel.planned_phase(), width.max(slot.limp_home));
+                    tally.add(source.vf(slot.vf), pulse);
+                }
+            }
+            return tally;
+        }
+        for (index, (wiring, record)) in self.chips().enumerate() {
+            let [wanted, holding, silent, absent] =
+                [chips, terms.holding, terms.silent, terms.absent]
+                    .map(|set| set & chip_bit(index) != 0);
+            if !wanted {
+                continue;
+            }
+            let factor = if holding {
+                record.limp_home.union()
+            } else {
+                share.protected
+            };
+            for (bit, pixel) in wiring.channels() {
+                let (Some(slot), Some(pixel)) = (slots.get(pixel), self.pixels.get(pixel)) else {
+                    continue;
+                };
+                if slot.source != source.index {
+                    continue;
+                }
+                let limp_home = limp_home_at(wiring.chip, slot, factor);
+                let mut width = match (silent, holding) {
+                    _ if absent => Width::DARK,
+                    (true, _) => pixel.track.ceiling(),
+                    (_, true) => pixel.track.union(),
+                    _ => share.apply(pixel.track.target, slot, limp_home),
+                };
+                if record.channels.moving & bit != 0 && width != Width::DARK {
+                    // A protected pixel moves lit, and so counts as always lit. The others go dark.
+                    match slot.minimum {
+                        Width::DARK if holding => {}
+                        Width::DARK => width = Width::DARK,
+                        _ => width = Width::FULL,
+                    }
+                }
+                tally.add(
+                    source.vf(slot.vf),
+                    Pulse::new(pixel.phase(), width.max(limp_home)),
+                );
+            }
+        }
+        tally
+    }
+}
