@@ -1,7 +1,8 @@
 //! Runs the firmware of `examples/stm32f4` under QEMU, with its UART wired to simulated chips.
 //!
 //! It draws the beam as the simulated switches make it. It fails unless the shadow is seen in every
-//! place, the beam comes back after a brown-out, and the string never asks for more than 55 V.
+//! place and changes no other pixel, the beam comes back after a lost reply and after a brown-out,
+//! and the string never asks for more than 55 V.
 //!
 //! `examples/stm32f4/emulate` builds the firmware and runs this.
 
@@ -11,11 +12,11 @@ use std::io::{BufReader, Read, Write};
 use std::process::{Child, ChildStdin, Command, ExitCode, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
-use std::{env, thread};
+use std::{env, mem, thread};
 
 use ti_lmm::Part;
 use ti_lmm::frame::{tps9266x, tps92661};
-use ti_lmm::sim::{Board, Chip, Config};
+use ti_lmm::sim::{Board, Chip, Config, Fault};
 use ti_lmm::units::{Baud, Micros, Millivolts};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -90,19 +91,22 @@ struct Rig {
     firmware: Firmware,
     board: Board,
     chips: [Chip; 2],
-    /// Taken before the last answer was sent, so the firmware's next wait began after it.
-    quiet_since: Instant,
+    /// When the last frame came. That is before its answer left, so before any wait that followed.
+    last_frame: Instant,
+    /// The counts for which each pixel was lit when it was first seen outside the shadow.
+    beam: Vec<Option<u16>>,
 }
 
 impl Rig {
     /// Passes one frame or break to the chips, and their answer back.
     fn relay(&mut self) -> Result<()> {
         let first = self.firmware.next_byte()?;
-        let silence = self.quiet_since.elapsed().min(LONGEST_SILENCE);
+        let before = mem::replace(&mut self.last_frame, Instant::now());
+        let silence = (self.last_frame - before).min(LONGEST_SILENCE);
         self.board.run_for(Micros::new(silence.as_micros() as u32));
         let mut answer = Vec::new();
         if first == 0 {
-            // QEMU has no baud rate, so the break hook's slow zero arrives as a plain one.
+            // QEMU has no baud rate and no pins, so a break arrives as a plain zero.
             let bit = 1_000_000 / self.board.config().baud().get();
             self.board.uart().send_break(Micros::new(27 * bit));
         } else {
@@ -116,7 +120,6 @@ impl Rig {
             }
             answer = self.board.exchange(&frame);
         }
-        self.quiet_since = Instant::now();
         self.firmware.rx.write_all(&answer)?;
         match self.board.source(0).peak() {
             peak if peak > BUDGET => Err(format!("the string asked for {peak}").into()),
@@ -137,6 +140,17 @@ impl Rig {
                 let picture: String = lit.iter().map(bar).collect();
                 let volts = self.board.source(0).waveform().into_iter().max();
                 println!("|{picture}| {}", volts.unwrap_or_default());
+                self.check_steady(&lit)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Fails if a pixel outside the shadow is not as bright as it was before, to the count.
+    fn check_steady(&mut self, lit: &[u16]) -> Result<()> {
+        for (pixel, (&now, before)) in lit.iter().zip(&mut self.beam).enumerate() {
+            if now > 0 && *before.get_or_insert(now) != now {
+                return Err(format!("pixel {pixel} has changed to {now} counts").into());
             }
         }
         Ok(())
@@ -164,15 +178,23 @@ fn run() -> Result<()> {
         _ => return Err("usage: emulate (tps92664 | tps92661) FIRMWARE".into()),
     };
     let board = Board::new(Config::new().with_baud(baud));
+    let pixels = 2 * usize::from(part.channels());
     let mut rig = Rig {
         firmware: Firmware::start(path)?,
         chips: [board.add(part, 0)?, board.add(part, 1)?],
         board,
-        quiet_since: Instant::now(),
+        last_frame: Instant::now(),
+        beam: vec![None; pixels],
     };
-    let pixels = 2 * usize::from(part.channels());
     println!("An emulated STM32F405 drives {pixels} pixels on two simulated {part}s.");
     rig.watch(pixels - SHADOW + 1)?;
+    println!("A reply is lost, so the firmware must time out and send a break.");
+    let breaks = rig.board.counters().breaks;
+    rig.board.inject(Fault::LostReply);
+    while rig.board.counters().breaks == breaks {
+        rig.relay()?;
+    }
+    rig.watch(3)?;
     println!("Chip 1 browns out.");
     rig.chips[1].power_cycle();
     rig.board.run_for(Micros::new(5000)); // So that the old beam is not taken for the new.

@@ -1,7 +1,7 @@
 //! TI's design 1 on simulated chips: two TPS92664s and 32 LEDs of 3.2 V on one 55 V source.
 //!
-//! First the chip drivers show what time multiplexing does. Then a `Lamp` swivels a beam and keeps
-//! a gap dark for an oncoming car. Every voltage printed is what the simulated switches did.
+//! First the chip drivers show what time multiplexing does. Then a `Lamp` swivels a beam and masks
+//! a gap for an oncoming car. Every voltage printed is what the simulated switches did.
 //!
 //! ```sh
 //! cargo run --example headlight --features sim
@@ -14,7 +14,7 @@ use std::{array, error::Error, f32::consts::TAU};
 
 use ti_lmm::bus::Bus;
 use ti_lmm::lamp::{self, Chip, Lamp, Layout, Pixel};
-use ti_lmm::schedule::{self, Budget, Light, Limit, Planner};
+use ti_lmm::schedule::{self, Budget, Planner, Scale};
 use ti_lmm::sim::{Board, SimPort};
 use ti_lmm::tps9266x::{self, Address, AllChips, Tps92664};
 use ti_lmm::units::{ForwardVoltage, Micros, Phase, Pulse, Width};
@@ -46,47 +46,46 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("\nThe same with TI's even phases:");
     measure(&board, &mut bus, schedule::even())?;
 
-    // The lamp takes over chips that are lit, as it would after a restart of the firmware.
+    // The lamp starts on chips that are lit, as it would after a restart of the firmware.
     let source = board.source(0);
     source.reset();
     source.set_limit(BUDGET.available());
     let mut lamp = Lamp::new(bus, &LAYOUT, lamp::Config::new());
     lamp.start()?;
 
+    // Each pattern would fit at a factor of its own, and the whole beam would pump as it swivelled.
+    // So the lamp is given the one factor that suits them all.
+    let patterns: Vec<_> = times().map(beam).collect();
     let pixels = PIXELS.map(Pixel::led);
     let planner = Planner::from_array(&pixels, &[BUDGET])?;
-    let (mut ours, mut even, mut bound) = <(Light, Light, Light)>::default();
-    println!("\nA swivelling beam with a gap for an oncoming car, scaled to fit:");
-    println!("  {:34}  {:34}", " Lamp", " TI's even phases");
-    for frame in 0..FRAMES {
-        let pattern = beam(f32::from(frame) / f32::from(FRAMES));
-        lamp.show(&pattern)?;
+    let scale = planner.max_scale(&planner.spread(), &patterns)?;
+    let even_scale = planner.max_scale(&planner.even(), &patterns)?;
+    lamp.set_max_scale(scale);
+
+    println!("\nA swivelling beam, scaled to fit, with a mask for an oncoming car:");
+    println!("  {:34}  {:34}", " Lamp", " TI's even phases (calculated)");
+    for (frame, (time, pattern)) in times().zip(&patterns).enumerate() {
+        // The gap is a mask and no part of the pattern, so it changes no other pixel.
+        let mask = mask(time);
+        lamp.set_mask(&mask)?;
+        lamp.show(pattern)?;
         lamp.wait(FRAME_TIME)?;
 
-        let lit: Vec<_> = leds
-            .iter()
-            .map(|led| Width::saturating(led.lit_counts()))
-            .collect();
-        let plain = planner.fit(&planner.even(), &pattern, Limit::Scale)?;
-        ours = ours + lit.iter().map(|&width| Light::new(VF, width)).sum();
-        even = even + plain.light();
-        bound = bound + planner.bound(&pattern)?;
+        let lit: [Width; 32] = array::from_fn(|pixel| Width::saturating(leds[pixel].lit_counts()));
+        let at = |scale: Scale| array::from_fn(|i| mask[i].apply(scale.apply(pattern[i])));
+        if lit != at(scale) {
+            return Err(format!("the LEDs do not show frame {frame} at {scale}").into());
+        }
         if frame % 8 == 0 {
-            println!("  |{}|  |{}|", bars(lit), bars(plain.widths()));
+            println!("  |{}|  |{}|", bars(lit), bars(at(even_scale)));
         }
     }
 
-    let percent = |light: Light| {
-        light
-            .share_of(bound)
-            .map(|share| share.percent())
-            .ok_or("dark")
-    };
-    println!("\nLight, as a share of the most that the source allows:");
-    println!("  Lamp              {:.1} %", percent(ours)?);
-    println!("  TI's even phases  {:.1} % (calculated)", percent(even)?);
+    println!("\nLight in every frame, as a share of what was asked for:");
+    println!("  Lamp              {scale}");
+    println!("  TI's even phases  {even_scale}");
     println!(
-        "Highest voltage at any instant of the take-over and {FRAMES} changes: {}; counts over {}: {}",
+        "Highest voltage at any instant of the start and {FRAMES} changes: {}; counts over {}: {}",
         source.peak(),
         BUDGET.vmax(),
         source.counts_over(),
@@ -124,22 +123,30 @@ fn measure(
     Ok(())
 }
 
-/// A bright centre that swings left and right, while a gap crosses it. `time` runs from 0 to 1.
+/// The time of each frame, from 0 to 1.
+fn times() -> impl Iterator<Item = f32> {
+    (0..FRAMES).map(|frame| f32::from(frame) / f32::from(FRAMES))
+}
+
+/// A bright centre that swings left and right.
 fn beam(time: f32) -> [Width; 32] {
     let centre = 15.5 + 6.0 * (time * TAU).sin();
-    let car = 28.0 - 26.0 * time;
     array::from_fn(|pixel| {
         let off_centre = (pixel as f32 - centre) / 7.0;
-        match (pixel as f32 - car).abs() < 1.5 {
-            true => Width::DARK,
-            false => {
-                Width::saturating((200.0 + 823.0 * (-off_centre * off_centre / 2.0).exp()) as u16)
-            }
-        }
+        Width::saturating((200.0 + 823.0 * (-off_centre * off_centre / 2.0).exp()) as u16)
     })
 }
 
-fn bars(widths: impl IntoIterator<Item = Width>) -> String {
+/// A gap of three pixels that crosses the beam.
+fn mask(time: f32) -> [Scale; 32] {
+    let car = 28.0 - 26.0 * time;
+    array::from_fn(|pixel| match (pixel as f32 - car).abs() < 1.5 {
+        true => Scale::ZERO,
+        false => Scale::FULL,
+    })
+}
+
+fn bars(widths: [Width; 32]) -> String {
     let bar = |width: Width| plot::EIGHTHS[usize::from(width.get().div_ceil(128))];
     widths.into_iter().map(bar).collect()
 }

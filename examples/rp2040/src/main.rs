@@ -1,5 +1,5 @@
-//! Fades between low and high beam on two TPS92664s, from one Embassy task: 32 LEDs of 3.2 V on
-//! one 55 V current source.
+//! Fades between low and high beam from one Embassy task, and keeps an oncoming car in the dark:
+//! 32 LEDs of 3.2 V on two TPS92664s and one 55 V current source.
 //!
 //! `cargo run --release` flashes a Raspberry Pi Pico and shows the log. It has not run on a board.
 //!
@@ -17,17 +17,18 @@
 #![no_std]
 #![no_main]
 
-use defmt::{error, info, warn};
+use defmt::{error, info, unwrap, warn};
 use embassy_executor::Spawner;
 use embassy_rp::uart::{self, BufferedInterruptHandler, BufferedUart};
 use embassy_rp::{bind_interrupts, pac, peripherals::UART0};
 use embassy_time::{Delay, Duration, Instant, Ticker, Timer};
 use ti_lmm::bus::{self, AsyncBus};
 use ti_lmm::lamp::{Chip, Config, Fade, Lamp, Layout, Pixel};
+use ti_lmm::layout;
 use ti_lmm::port::AsyncIoPort;
 use ti_lmm::register::WatchdogTap;
+use ti_lmm::schedule::{Budget, Scale};
 use ti_lmm::units::{Address, Baud, ForwardVoltage, Micros, Width};
-use ti_lmm::{layout, schedule::Budget};
 use {defmt_rtt as _, panic_probe as _};
 
 const BAUD: Baud = Baud::M1;
@@ -57,6 +58,17 @@ fn beam(brightest: usize) -> [Width; 32] {
     })
 }
 
+/// The shadow for a car that crosses the beam at ten pixels a second. A camera would supply this.
+///
+/// Do not cut the shadow out of the pattern. Each new pattern is dimmed by a factor of its own, so
+/// all the other pixels would grow brighter and dimmer as the car passed. A mask leaves them alone.
+fn mask(now: Instant) -> [Scale; 32] {
+    let car = (now.as_millis() / 100 % 29) as usize;
+    let mut mask = [Scale::FULL; 32];
+    mask[car..car + 4].fill(Scale::ZERO);
+    mask
+}
+
 #[embassy_executor::main]
 async fn main(_spawner: Spawner) -> ! {
     let p = embassy_rp::init(Default::default());
@@ -81,21 +93,25 @@ async fn main(_spawner: Spawner) -> ! {
     let bus = AsyncBus::new(port, bus::Config::new(BAUD));
     let mut lamp = Lamp::new(bus, &LAYOUT, CONFIG);
 
+    // The high beam is more than the source can supply, so the lamp dims it to fit.
+    let (mut from, mut to) = (beam(250), beam(1023));
+    // These come before `start`, so that a lamp that is lit stays lit when the firmware restarts.
+    unwrap!(lamp.set(&from));
+    unwrap!(lamp.set_mask(&mask(Instant::now())));
     Timer::after_millis(20).await; // For the chips to power up.
     match lamp.start().await {
         Ok(()) => info!("started, with PWM at {}", lamp.pwm_frequency()),
         Err(error) => error!("start-up: {}", error),
     }
 
-    // The high beam is more than the source can supply, so the lamp dims it to fit.
-    let (mut from, mut to) = (beam(250), beam(1023));
     let mut ticker = Ticker::every(FRAME);
     loop {
         let (fade, began) = (Fade::new(&from, &to, FADE), Instant::now());
         while began.elapsed() < SWAP_EVERY {
+            let pattern = fade.at(Micros::new(began.elapsed().as_micros() as u32));
+            unwrap!(lamp.set_mask(&mask(Instant::now())));
             // No error stops the loop: the lamp restores a chip that has reset, and retries one
             // that is lost.
-            let pattern = fade.at(Micros::new(began.elapsed().as_micros() as u32));
             if let Err(error) = lamp.show(&pattern).await {
                 error!("{}", error);
             }

@@ -1,59 +1,32 @@
 //! A high beam that leaves an oncoming car in the dark.
 
-use defmt::{Display2Format, error, info, warn};
-use ti_lmm::bus::Bus;
-use ti_lmm::lamp::{Config, Lamp};
+use ti_lmm::lamp::Config;
 use ti_lmm::register::WatchdogTap;
-use ti_lmm::units::{Micros, Width};
-
-use crate::board::Port;
+use ti_lmm::schedule::Scale;
+use ti_lmm::units::Width;
 
 /// If the firmware stops, the pixels take their limp-home widths: after 262 ms on a 16 MHz clock.
 pub const CONFIG: Config = Config::new().with_watchdog(WatchdogTap::of::<6>());
 
 /// How many pixels the car covers.
 const SHADOW: usize = 4;
-const TURNS_PER_PIXEL: usize = 5;
-const SUPERVISION: Micros = Micros::new(2_000);
-const PAUSE: Micros = Micros::new(18_000);
 
-/// Full in the middle and about half at the edges, with a shadow from pixel `car` on. That is
-/// more than the source can supply, so the lamp dims it to fit.
-fn pattern<const PIXELS: usize>(car: usize) -> [Width; PIXELS] {
+/// Full in the middle and about half at the edges. That is more than the source can supply, so the
+/// lamp dims it to fit.
+pub fn pattern<const PIXELS: usize>() -> [Width; PIXELS] {
     core::array::from_fn(|pixel| {
-        if (car..car + SHADOW).contains(&pixel) {
-            return Width::DARK;
-        }
         let off_centre = (2 * pixel + 1).abs_diff(PIXELS);
         Width::saturating((1023 - 512 * off_centre / PIXELS) as u16)
     })
 }
 
-/// Moves the shadow across the beam for ever, and logs what goes wrong.
+/// The shadow for a car that has moved `steps` pixels across the beam. A camera would supply this.
 ///
-/// No error stops it: the lamp restores a chip that has reset, and retries one that is lost.
-/// Errors go through `Display`, since this HAL's own has no `defmt::Format`.
-pub fn run<const PIXELS: usize, const CHIPS: usize>(mut lamp: Lamp<Bus<Port>, PIXELS, CHIPS>) -> ! {
-    match lamp.start() {
-        Ok(()) => info!("started, with PWM at {}", lamp.pwm_frequency()),
-        Err(error) => error!("start-up: {}", Display2Format(&error)),
-    }
-    loop {
-        // A camera would say where the car is.
-        for car in 0..=PIXELS - SHADOW {
-            match lamp.show(&pattern::<PIXELS>(car)) {
-                Ok(outcome) => info!("car at pixel {}: {}", car, outcome),
-                Err(error) => error!("{}", Display2Format(&error)),
-            }
-            for _ in 0..TURNS_PER_PIXEL {
-                let (checked, waited) = (lamp.supervise(SUPERVISION), lamp.wait(PAUSE));
-                if let Err(error) = checked.and(waited) {
-                    error!("{}", Display2Format(&error));
-                }
-                while let Some(event) = lamp.next_event() {
-                    warn!("{}", event);
-                }
-            }
-        }
-    }
+/// Do not cut the shadow out of the pattern. Each new pattern is dimmed by a factor of its own, so
+/// all the other pixels would grow brighter and dimmer as the car passed. A mask leaves them alone.
+pub fn mask<const PIXELS: usize>(steps: usize) -> [Scale; PIXELS] {
+    let car = steps % (PIXELS - SHADOW + 1);
+    let mut mask = [Scale::FULL; PIXELS];
+    mask[car..car + SHADOW].fill(Scale::ZERO);
+    mask
 }

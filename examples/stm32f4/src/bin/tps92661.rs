@@ -17,7 +17,7 @@
 #![no_std]
 #![no_main]
 
-use headlamp_stm32f4::{beam, board};
+use headlamp_stm32f4::{beam, blocking, board};
 use stm32f4xx_hal::gpio::Speed;
 use stm32f4xx_hal::{pac, prelude::*};
 use ti_lmm::lamp::{Chip, Lamp, Layout, Pixel};
@@ -50,13 +50,9 @@ fn main() -> ! {
     let mut enable = pins.pa1.into_push_pull_output();
     let _clock = pins.pa8.into_alternate::<0>().speed(Speed::High);
 
-    let mut bus = board::bus(
-        device.USART2,
-        (pins.pa2, pins.pa3),
-        core.SYST,
-        BAUD,
-        &mut rcc,
-    );
+    let config = board::uart_config(BAUD);
+    let uart = board::uart(device.USART2, (pins.pa2, pins.pa3), config, &mut rcc);
+    let mut bus = blocking::bus(uart, core.SYST, BAUD);
     let Ok(()) = AllChips::new(&mut bus).reset_by_pin(&mut enable);
-    beam::run(Lamp::new(bus, &LAYOUT, beam::CONFIG))
+    blocking::run(Lamp::new(bus, &LAYOUT, beam::CONFIG))
 }

@@ -16,12 +16,13 @@
 #![no_std]
 #![no_main]
 
-use headlamp_stm32f4::{beam, board};
+use headlamp_stm32f4::{beam, blocking, board};
 use stm32f4xx_hal::{pac, prelude::*};
 use ti_lmm::lamp::{Chip, Lamp, Layout, Pixel};
 use ti_lmm::units::{Address, Baud, ForwardVoltage};
 use ti_lmm::{layout, schedule::Budget};
 
+const BAUD: Baud = Baud::M1;
 const CHIPS: [Chip; 2] = [
     Chip::tps92664(Address::of::<0>()),
     Chip::tps92664(Address::of::<1>()),
@@ -36,7 +37,8 @@ fn main() -> ! {
     let mut rcc = board::clocks(device.RCC);
     let pins = device.GPIOA.split(&mut rcc);
 
-    let uart_pins = (pins.pa2, pins.pa3);
-    let bus = board::bus(device.USART2, uart_pins, core.SYST, Baud::M1, &mut rcc);
-    beam::run(Lamp::new(bus, &LAYOUT, beam::CONFIG))
+    let config = board::uart_config(BAUD);
+    let uart = board::uart(device.USART2, (pins.pa2, pins.pa3), config, &mut rcc);
+    let bus = blocking::bus(uart, core.SYST, BAUD);
+    blocking::run(Lamp::new(bus, &LAYOUT, beam::CONFIG))
 }
