@@ -25,13 +25,30 @@ use ti_lmm_fuzz::{
 type Exchange = (Vec<u8>, Vec<u8>);
 
 /// Records the last attempt at each frame.
-struct Spy<P>(P, Vec<Exchange>);
+struct Spy<P> {
+    port: P,
+    log: Vec<Exchange>,
+    /// The frame of a transfer that has just failed. After a break the bus may resume it. Anything
+    /// else that it does after an error begins with a wait.
+    interrupted: Option<Vec<u8>>,
+}
 
 impl<P> Spy<P> {
-    fn record(&mut self, frame: &[u8], transfer: &Transfer<'_>) {
+    fn new(port: P) -> Self {
+        let (log, interrupted) = (Vec::new(), None);
+        Self {
+            port,
+            log,
+            interrupted,
+        }
+    }
+
+    fn record(&mut self, unsent: &[u8], transfer: &Transfer<'_>, failed: bool) {
+        let frame = self.interrupted.take().unwrap_or_else(|| unsent.to_vec());
         if !frame.is_empty() {
-            self.1.pop_if(|last| last.0 == frame);
-            self.1.push((frame.to_vec(), transfer.received().to_vec()));
+            self.interrupted = failed.then(|| frame.clone());
+            self.log.pop_if(|last| last.0 == frame);
+            self.log.push((frame, transfer.received().to_vec()));
         }
     }
 }
@@ -40,17 +57,18 @@ impl<P: Port> Port for Spy<P> {
     type Error = P::Error;
 
     fn transfer(&mut self, transfer: &mut Transfer<'_>) -> Result<(), P::Error> {
-        let (frame, result) = (transfer.unsent(), self.0.transfer(transfer));
-        self.record(frame, transfer);
+        let (frame, result) = (transfer.unsent(), self.port.transfer(transfer));
+        self.record(frame, transfer, result.is_err());
         result
     }
 
     fn send_break(&mut self, low: Micros) -> Result<(), P::Error> {
-        self.0.send_break(low)
+        self.port.send_break(low)
     }
 
     fn wait(&mut self, time: Micros) {
-        self.0.wait(time);
+        self.interrupted = None;
+        self.port.wait(time);
     }
 }
 
@@ -58,17 +76,18 @@ impl<P: AsyncPort> AsyncPort for Spy<P> {
     type Error = P::Error;
 
     async fn transfer(&mut self, transfer: &mut Transfer<'_>) -> Result<(), P::Error> {
-        let (frame, result) = (transfer.unsent(), self.0.transfer(transfer).await);
-        self.record(frame, transfer);
+        let (frame, result) = (transfer.unsent(), self.port.transfer(transfer).await);
+        self.record(frame, transfer, result.is_err());
         result
     }
 
     async fn send_break(&mut self, low: Micros) -> Result<(), P::Error> {
-        self.0.send_break(low).await
+        self.port.send_break(low).await
     }
 
     async fn wait(&mut self, time: Micros) {
-        self.0.wait(time).await;
+        self.interrupted = None;
+        self.port.wait(time).await;
     }
 }
 
@@ -114,17 +133,17 @@ fn succeeds<E>(polls: u8, future: impl Future<Output = Result<(), E>>) -> bool {
 /// Makes each call in `$calls`. `$future` turns the result of one into a future.
 macro_rules! drive {
     ($bus:ident, $port:expr, $future:path, $config:expr, $calls:expr) => {{
-        let (config, mut bus) = ($config, $bus::new(Spy($port, Vec::new()), $config));
+        let (config, mut bus) = ($config, $bus::new(Spy::new($port), $config));
         for &[kind, register, len, polls] in $calls {
             let part = Part::ALL[usize::from(kind / 4) % Part::ALL.len()];
             let chip = Endpoint::new(part, kind / 32).unwrap();
             let mut data = vec![register; usize::from(len % 48)];
-            bus.port_mut().1.clear();
+            bus.port_mut().log.clear();
             if kind % 4 == 0 {
                 succeeds(polls, $future(bus.reset()));
             } else if kind % 4 == 1 {
                 if succeeds(polls, $future(bus.read(chip, register, &mut data))) {
-                    check_read(&bus.port_mut().1, config, part, &data);
+                    check_read(&bus.port_mut().log, config, part, &data);
                 }
             } else {
                 let (all, generation) = (kind % 4 == 2, part.generation());
@@ -135,7 +154,7 @@ macro_rules! drive {
                 };
                 if succeeds(polls, $future(bus.write(to, register, &data))) {
                     let acknowledged = !all && generation != Generation::First;
-                    check_write(&bus.port_mut().1, config, acknowledged);
+                    check_write(&bus.port_mut().log, config, acknowledged);
                 }
             }
         }
