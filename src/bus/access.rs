@@ -22,7 +22,19 @@ fn check_broadcast<E>(config: &Config, to: Destination, register: u8) -> Result<
 
 blocking_and_async!(
     impl<P: Port> Bus<P> {
-        /// Fills `data` from consecutive registers, in the longest frames that fit.
+        /// Fills `data` from consecutive registers. Frames come in a few lengths only, so it uses
+        /// the longest that fit, one after another.
+        ///
+        /// ```
+        #[doc = include_str!("example.txt")]
+        /// let chip = Endpoint::tps9266x(Address::of::<0>());
+        /// board.inject(Fault::LostReply); // The bus tries again.
+        /// let mut icid = [0];
+        /// bus.read(chip, 0xFF, &mut icid)?;
+        /// assert_eq!(Part::from_icid(icid[0]), Some(Part::Tps92664));
+        /// # }
+        /// # Ok::<(), Box<dyn std::error::Error>>(())
+        /// ```
         ///
         /// # Errors
         /// If it would run past register 0xFF, or a frame fails after its retries. A failed frame
@@ -53,12 +65,27 @@ blocking_and_async!(
         }
 
         /// Writes `data` to consecutive registers: in one frame if there is one of that length,
-        /// and otherwise in the longest that fit. A frame that reaches a TPS92664's MTP_PROG
-        /// registers, or the second generation's I2CCTRL or I2CDAT, is never retried.
+        /// and otherwise in the longest that fit. It checks no voltage budget.
+        ///
+        /// A frame that starts an action is never retried. That is one which reaches a TPS92664's
+        /// MTP_PROG registers, or a TPS92662's or TPS92663's I2CCTRL or I2CDAT.
+        ///
+        /// ```
+        #[doc = include_str!("example.txt")]
+        /// let chip = Endpoint::tps9266x(Address::of::<0>());
+        /// bus.write(chip, 0x29, &[0x40; 20])?; // The block of WIDTH registers
+        ///
+        /// let mut block = [0; 20];
+        /// bus.read(chip, 0x29, &mut block)?;
+        /// assert_eq!(block, [0x40; 20]);
+        /// # }
+        /// # Ok::<(), Box<dyn std::error::Error>>(())
+        /// ```
         ///
         /// # Errors
         /// If it would run past register 0xFF, it is a broadcast and the bus allows none, or a
-        /// frame fails after its retries. The frames before that one have arrived, and it may have.
+        /// frame fails after its retries. The frames before that one have been sent, and the failed
+        /// one may or may not have reached the chip.
         pub async fn write(
             &mut self,
             to: impl Into<Destination>,
@@ -91,12 +118,23 @@ blocking_and_async!(
             Ok(())
         }
 
-        /// Sends exactly one write frame, once, and returns the first byte of its acknowledge if
-        /// one came. To all TPS92661s, a write of no data is the sync frame.
+        /// Sends one write frame and never repeats it. `ack` takes the place of the bus's setting.
+        /// The result is the first byte of the acknowledge, if one came.
+        ///
+        /// A broadcast to TPS92661s with no data sends their sync frame.
+        ///
+        /// ```
+        #[doc = include_str!("example.txt")]
+        /// let chip = Endpoint::tps9266x(Address::of::<0>());
+        /// let answer = bus.write_once(chip, 0x29, &[0; 20], Ack::Optional)?;
+        /// assert_eq!(answer, Some(0x7F));
+        /// # }
+        /// # Ok::<(), Box<dyn std::error::Error>>(())
+        /// ```
         ///
         /// # Errors
         /// If no frame has that length, it would run past register 0xFF, it is a broadcast and the
-        /// bus allows none, or it fails.
+        /// bus allows none, or the exchange fails.
         pub async fn write_once(
             &mut self,
             to: impl Into<Destination>,

@@ -5,7 +5,8 @@ use crate::units::{Baud, Micros};
 /// Ten bits, in microseconds.
 const BYTE_TIME_AT_1_BAUD: u32 = 10_000_000;
 
-/// Whether a write to one chip is answered. Broadcasts and the TPS92661's writes never are.
+/// Whether a chip answers a write with an acknowledge. Its ACKEN bit turns that on. Broadcasts and
+/// writes to a TPS92661 are never answered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -13,9 +14,10 @@ pub enum Ack {
     /// The chips have ACKEN set, as start-up leaves them. Silence is an error.
     #[default]
     Required,
-    /// ACKEN is not known. Silence is accepted, at the price of a timeout and a reset.
+    /// ACKEN may be set or clear. Silence is accepted, but costs a timeout and a communications
+    /// reset.
     Optional,
-    /// The chips have ACKEN clear. Nothing is waited for.
+    /// The chips have ACKEN clear, so the bus waits for no answer.
     Off,
 }
 
@@ -43,8 +45,9 @@ pub struct Config {
 }
 
 impl Config {
-    /// For a microcontroller with separate TX and RX wires: no echo, writes acknowledged, two
-    /// retries, a margin of 1 ms, and breaks of 200 µs followed by five characters of idle line.
+    /// The settings for a microcontroller with separate TX and RX wires. There is no echo, writes
+    /// are acknowledged, and a frame gets two retries. The [margin](Self::with_margin) is 1 ms, and
+    /// a [break](Self::with_break) lasts 200 µs, with five characters of idle line after it.
     #[must_use]
     pub const fn new(baud: Baud) -> Self {
         let byte_time = BYTE_TIME_AT_1_BAUD.div_ceil(baud.get());
@@ -65,8 +68,8 @@ impl Config {
         .with_break(Micros::new(200), Micros::new(5 * byte_time))
     }
 
-    /// For a PC with a USB adapter, which may hold bytes back for 16 ms: a margin of 40 ms, and
-    /// breaks of 10 ms followed by 20 ms of idle line.
+    /// The settings for a PC with a USB adapter, which may hold bytes back for 16 ms. The margin is
+    /// 40 ms, and a break lasts 10 ms, with 20 ms of idle line after it.
     #[must_use]
     pub const fn usb(baud: Baud) -> Self {
         Self::new(baud)
@@ -81,9 +84,9 @@ impl Config {
         self
     }
 
-    /// Whether chips of the second and the third generation share the bus. If so, a communications
-    /// reset follows each frame of a length that the second does not know. That this is needed
-    /// rests on one source.
+    /// Whether TPS92662s or TPS92663s share the bus with TPS92664s, TPS92665s or TPS92667s. The
+    /// former do not know frames of 5, 8 or 20 data bytes, so a communications reset then follows
+    /// each such frame. Only one source says that this is needed.
     #[must_use]
     pub const fn with_mixed_generations(mut self, mixed: bool) -> Self {
         self.mixed_generations = mixed;
@@ -105,30 +108,31 @@ impl Config {
         self
     }
 
-    /// Whether writes are answered.
+    /// Whether the chips acknowledge writes.
     #[must_use]
     pub const fn with_ack(mut self, ack: Ack) -> Self {
         self.ack = ack;
         self
     }
 
-    /// How often a failed frame is sent again, if it is safe to repeat.
+    /// How many times a failed frame is sent again, if it is safe to repeat.
     #[must_use]
     pub const fn with_retries(mut self, retries: u8) -> Self {
         self.retries = retries;
         self
     }
 
-    /// What a timeout allows beyond the bytes' time on the wire: at most one minute. It is also
-    /// how long the line must be quiet after a failure.
+    /// How long the bus waits for an answer beyond the time that the bytes take on the wire. After
+    /// a failure it waits as long again for the line to go quiet. It is capped at one minute.
     #[must_use]
     pub const fn with_margin(mut self, margin: Micros) -> Self {
         self.margin = clamp(margin, 0);
         self
     }
 
-    /// How long a break holds the line low, and how long the line then idles, which must let the
-    /// break's own echo arrive. Each is at least two characters and at most one minute.
+    /// How long a break holds the line low, and how long the line then idles. On a line with echo,
+    /// `idle` must be long enough for the UART to pass on what it heard of the break. Each time is
+    /// kept between two characters and one minute.
     #[must_use]
     pub const fn with_break(mut self, low: Micros, idle: Micros) -> Self {
         self.break_low = clamp(low, self.wire_time(2));

@@ -1,4 +1,4 @@
-//! The chips on one UART: drain, send, compare the echo, check the answer, retry, resynchronise.
+//! The chips on one UART. A bus sends them frames, checks their answers and recovers from failures.
 //!
 //! A [`Bus`] owns the port. Drivers borrow it for as long as they need it, so any number of chips
 //! can share it. It is also useful alone, for raw access:
@@ -24,8 +24,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Every wait is bounded. After any failure the bus waits for a quiet line and sends a
-//! communications reset, so the next call starts clean.
+//! Every wait is bounded. After a failure the bus waits for the line to go quiet, sends a
+//! *communications reset*, and tries again. For the matrix managers that reset is a *break*: TX is
+//! held low for longer than a byte, which makes every chip expect the start of a frame.
 
 mod access;
 pub(crate) mod action;
@@ -82,7 +83,8 @@ blocking_and_async!(
             self.port
         }
 
-        /// The port, for whatever else it can do. Bytes sent through it may upset the chips.
+        /// The port, for whatever else it can do. The bus does not know of bytes that you send
+        /// through it, so follow them with a [`reset`](Self::reset).
         pub const fn port_mut(&mut self) -> &mut P {
             &mut self.port
         }
@@ -93,13 +95,35 @@ blocking_and_async!(
             self.line.config
         }
 
-        /// Changes the settings. The UART's own baud rate is yours to change.
+        /// Changes the settings. It does not change the UART's baud rate: do that through the HAL.
+        ///
+        /// ```
+        #[doc = include_str!("example.txt")]
+        /// let chip = Endpoint::tps9266x(Address::of::<0>());
+        /// bus.set_config(bus.config().with_retries(0));
+        /// board.inject(Fault::LostReply);
+        /// let error = bus.read(chip, 0xFF, &mut [0]).unwrap_err();
+        /// assert_eq!(error.cause(), &Cause::NoReply);
+        /// # }
+        /// # Ok::<(), Box<dyn std::error::Error>>(())
+        /// ```
         pub const fn set_config(&mut self, config: Config) {
             self.line.echo_proven &= config.echo() == self.line.config.echo();
             self.line.config = config;
         }
 
-        /// Waits until the last frame has left, and then for `time`.
+        /// Waits until the last frame has left the UART, and then for `time`.
+        ///
+        /// ```
+        #[doc = include_str!("example.txt")]
+        /// let began = board.now();
+        /// let all = Destination::broadcast(Generation::Third);
+        /// bus.write(all, 0x29, &[0; 20])?; // 25 bytes, and no answer to wait for
+        /// bus.wait(Micros::new(1000));
+        /// assert!(board.now() - began >= Micros::new(1250));
+        /// # }
+        /// # Ok::<(), Box<dyn std::error::Error>>(())
+        /// ```
         pub async fn wait(&mut self, time: Micros) {
             let time = self.line.after_backlog(time.get());
             self.port.wait(Micros::new(time)).await;

@@ -13,6 +13,17 @@ blocking_and_async!(
         /// Sends a communications reset, which returns every matrix manager to expecting the start
         /// of a frame. Registers and PWM are untouched.
         ///
+        /// ```
+        #[doc = include_str!("example.txt")]
+        /// board.exchange(&[0x4B, 0x20]); // Half a frame, from firmware that then restarted
+        /// bus.reset()?;
+        ///
+        /// bus.set_config(bus.config().with_retries(0));
+        /// bus.read(Endpoint::tps9266x(Address::of::<0>()), 0xFF, &mut [0])?;
+        /// # }
+        /// # Ok::<(), Box<dyn std::error::Error>>(())
+        /// ```
+        ///
         /// # Errors
         /// If the line does not go quiet, or the port fails.
         pub async fn reset(&mut self) -> Result<(), Error<P::Error>> {
