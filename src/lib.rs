@@ -130,6 +130,7 @@ mod manual {
         readme: "README.md",
         backlight: "docs/backlight.md",
         drivers: "docs/drivers.md",
+        firmware: "docs/firmware.md",
         getting_started: "docs/getting-started.md",
         hals: "docs/hals.md",
         lamp: "docs/lamp.md",
