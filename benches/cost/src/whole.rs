@@ -2,7 +2,7 @@
 
 use ti_lmm::backlight::{self, Analyser, Backlight, SpatialFilter, TemporalFilter, ZoneMap};
 use ti_lmm::beam::{self, Area, Beam, Geometry};
-use ti_lmm::lamp::{Fade, Lamp, Layout};
+use ti_lmm::lamp::{Engine, Fade, Lamp, Layout};
 use ti_lmm::schedule::{self, Planner};
 use ti_lmm::units::Width;
 use ti_lmm::{frame, tlc6c57xx, tlc592x, tps9266x, tps92661, tps92662, tps929160};
@@ -69,6 +69,21 @@ pub fn pure() {
         let mut beam = core::hint::black_box(beam.with_bins(input()));
         keep!(beam.see(any(), any()), beam.update(any(), input()));
     }
+    let mut engine = core::hint::black_box(Engine::<96, 6>::new(input(), any(), any()));
+    keep!(
+        engine.set_mask(any()),
+        engine.set_level(any()),
+        engine.set_max_scale(any()),
+        engine.set_budget(any(), any()),
+        engine.set_vf_scale(any(), any()),
+        engine.set_dark_when_absent(any(), any()),
+        engine.supervise(any()),
+        engine.next(any()),
+        engine.report(any(), any()),
+        engine.chip_state(any()),
+        engine.warnings(any()).count(),
+        engine.led_fault(any()),
+    );
     if let Ok(mut analyser) = Analyser::<4, 2>::new(any(), any(), any()) {
         keep!(
             analyser.push_row(any()),

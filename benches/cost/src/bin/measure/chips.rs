@@ -10,10 +10,11 @@ const WRITES: [u8; 10] = [0x87, 0x99, 0x1E, 0xAA, 0xAD, 0x13, 0x2D, 0x33, 0xB5, 
 const READS: [u8; 10] = [0x4B, 0xCC, 0xD2, 0x55, 0xE5, 0x26, 0xE1, 0x66, 0x7A, 0x78];
 const ACK: u8 = 0x7F;
 const BROADCAST: u8 = 0xBF;
-const BANK_PHASE: usize = 0x3D;
-const BANK_WIDTH: usize = 0x51;
+const PHASE: usize = 0x15;
+const WIDTH: usize = 0x29;
 const AFTER_RESET: [u8; 256] = {
     let mut registers = [0; 256];
+    registers[0x84] = 0x02; // CLK_IS_EXT
     registers[0xFF] = 0x96; // ICID
     registers
 };
@@ -24,6 +25,7 @@ pub struct Chips {
     unanswered: bool,
     /// The frames still to be ignored.
     deaf_for: u8,
+    silent: u8,
     stored: usize,
     /// How many bytes of `answer` are left. It is held backwards.
     due: usize,
@@ -38,6 +40,7 @@ impl Chips {
             deferring: false,
             unanswered: false,
             deaf_for: 0,
+            silent: 0,
             stored: 0,
             due: 0,
             answer: [0; 34],
@@ -48,6 +51,16 @@ impl Chips {
 
     pub fn reset(&mut self, chip: usize) {
         self.registers[chip] = AFTER_RESET;
+    }
+
+    /// The chips whose bits are set answer nothing from now on.
+    pub fn silence(&mut self, chips: u8) {
+        self.silent = chips;
+    }
+
+    /// Flips the lowest bit of a register.
+    pub fn upset(&mut self, chip: usize, register: u8) {
+        self.registers[chip][usize::from(register)] ^= 1;
     }
 
     pub fn ignore(&mut self, frames: u8) {
@@ -69,12 +82,12 @@ impl Chips {
 
     /// The phase and the width of a pixel.
     pub fn pulse(&self, pixel: usize) -> (u16, u16) {
-        let (registers, group, place) = (&self.registers[pixel / 16], pixel / 4 % 4, pixel % 4);
+        let (registers, channel) = (&self.registers[pixel / 16], pixel % 16);
         let count = |block: usize| {
-            let bytes = &registers[block + 5 * group..];
-            u16::from_le_bytes([bytes[place], bytes[4] >> (2 * place) & 3])
+            let low = registers[block + 16 + channel / 4] >> (channel % 4 * 2) & 3;
+            u16::from(registers[block + channel]) << 2 | u16::from(low)
         };
-        (count(BANK_PHASE), count(BANK_WIDTH))
+        (count(PHASE), count(WIDTH))
     }
 
     #[inline(never)]
@@ -91,6 +104,9 @@ impl Chips {
             }
             if id == BROADCAST {
                 continue; // The lamp's only restart the counters, and here there are none.
+            }
+            if self.silent >> (id & 0xF) & 1 != 0 {
+                continue;
             }
             let registers = &mut self.registers[usize::from(id & 0xF)][register.into()..];
             registers[..written].copy_from_slice(&frame[3..][..written]);

@@ -6,6 +6,7 @@ use cortex_m_semihosting::hprintln;
 use ti_lmm::bus::{self, Bus};
 use ti_lmm::lamp::{Config, Lamp, Layout, Pixel};
 use ti_lmm::port::{NbPort, Port, no_break};
+use ti_lmm::schedule::Scale;
 use ti_lmm::units::{Baud, Micros, Width};
 use ti_lmm_cost::{BUDGET, CHIPS, LAYOUT, PIXELS, VF};
 
@@ -13,8 +14,10 @@ use crate::chips::{Chips, NoDelay, Uart};
 use crate::meter::{instructions, stack};
 
 const PATTERNS: usize = 48;
+/// The pixels by which the bright spot moves between two patterns that are not alike.
+const JUMP: usize = 11;
 
-static THREE_SOURCES: Layout<96, 6> = {
+pub static THREE_SOURCES: Layout<96, 6> = {
     const THIRDS: [Pixel; 96] = {
         let (mut pixels, mut index) = (PIXELS, 0);
         while index < 96 {
@@ -27,13 +30,17 @@ static THREE_SOURCES: Layout<96, 6> = {
 };
 
 pub fn measure() {
-    hprintln!("pattern_fits {}", costliest(&LAYOUT, 120, false));
-    hprintln!("pattern_barely_fits {}", costliest(&LAYOUT, 200, false));
-    hprintln!("pattern_scaled {}", costliest(&LAYOUT, 1000, true));
-    hprintln!(
-        "three_sources_scaled {}",
-        costliest(&THREE_SOURCES, 1000, true)
-    );
+    let cases = [
+        ("pattern_fits", &LAYOUT, 120, JUMP),
+        ("pattern_barely_fits", &LAYOUT, 200, JUMP),
+        ("pattern_scaled_alike", &LAYOUT, 1000, 1),
+        ("pattern_scaled", &LAYOUT, 1000, JUMP),
+        ("three_sources_scaled", &THREE_SOURCES, 1000, JUMP),
+    ];
+    for (name, layout, brightest, stride) in cases {
+        hprintln!("{} {}", name, costliest(layout, brightest, stride));
+    }
+    hprintln!("mask {}", costliest_mask());
 
     let chips = RefCell::new(Chips::new());
     let mut lamp = new_lamp(&chips, &LAYOUT);
@@ -41,7 +48,7 @@ pub fn measure() {
     let depths = [
         stack(&mut || assert!(lamp.start().is_ok())),
         stack(&mut || assert!(lamp.show(&const { beam(0, 200) }).is_ok())),
-        stack(&mut || assert!(lamp.show(&const { beam(1, 1000) }).is_ok())),
+        stack(&mut || assert!(lamp.show(&const { beam(JUMP, 1000) }).is_ok())),
         stack(&mut || assert!(lamp.supervise(Micros::new(100_000)).is_ok())),
         stack(&mut || {
             chips.borrow_mut().reset(3);
@@ -49,9 +56,14 @@ pub fn measure() {
             assert!(lamp.wait(Micros::ZERO).is_ok() && lamp.is_running());
         }),
         stack(&mut || {
-            // A chip is lost during start-up, and is then brought up from within the retry.
-            chips.borrow_mut().ignore(1);
+            // A chip is lost during start-up, and is then brought up by its retry.
+            chips.borrow_mut().ignore(3);
             assert!(lamp.start().is_ok());
+        }),
+        stack(&mut || {
+            let phases = &const { ti_lmm::schedule::even::<96>() };
+            assert!(lamp.replan(phases, &const { beam(0, 100) }).is_ok());
+            assert!(lamp.wait(Micros::ZERO).is_ok());
         }),
     ];
     hprintln!("stack {}", depths.into_iter().max().unwrap());
@@ -70,8 +82,8 @@ fn new_lamp<'a>(
 }
 
 /// A beam whose bright spot swings from side to side, so that nearly every width changes.
-const fn beam(step: usize, brightest: usize) -> [Width; 96] {
-    let centre = 24 + step * 11 % 48;
+pub const fn beam(place: usize, brightest: usize) -> [Width; 96] {
+    let centre = 24 + place % 48;
     let (mut pattern, mut pixel) = ([Width::DARK; 96], 0_usize);
     while pixel < 96 {
         let width = brightest * (100 - pixel.abs_diff(centre)) / 100;
@@ -82,18 +94,21 @@ const fn beam(step: usize, brightest: usize) -> [Width; 96] {
 }
 
 /// The most instructions that any pattern of a sequence takes.
-fn costliest(layout: &Layout<96, 6>, brightest: usize, scaled: bool) -> u32 {
+fn costliest(layout: &Layout<96, 6>, brightest: usize, stride: usize) -> u32 {
     let chips = RefCell::new(Chips::new());
     let mut lamp = new_lamp(&chips, layout);
     lamp.start().unwrap();
-    let counts = (0..PATTERNS).map(|step| {
-        let (pattern, mut result) = (beam(step, brightest), None);
+    if stride != JUMP {
+        lamp.show(&beam(0, brightest)).unwrap();
+    }
+    let counts = (usize::from(stride != JUMP)..PATTERNS).map(|step| {
+        let (pattern, mut result) = (beam(step * stride, brightest), None);
         chips.borrow_mut().defer();
         let count = instructions(|| result = lamp.show(&pattern).ok());
         assert!(chips.borrow_mut().catch_up() >= 6 * 20);
 
         let outcome = result.unwrap();
-        assert_eq!(outcome.is_scaled(), scaled);
+        assert_eq!(outcome.is_scaled(), brightest == 1000);
         let pulses: [_; 96] = array::from_fn(|pixel| chips.borrow().pulse(pixel));
         for ((_, width), wanted) in pulses.iter().zip(pattern) {
             assert_eq!(*width, outcome.scale().apply(wanted).get());
@@ -101,6 +116,33 @@ fn costliest(layout: &Layout<96, 6>, brightest: usize, scaled: bool) -> u32 {
         let strings = pulses.chunks(96 / layout.budgets().len());
         assert_eq!(strings.map(peak).max(), Some(outcome.peak().get()));
         assert!(outcome.peak() <= BUDGET.available());
+        count
+    });
+    counts.max().unwrap()
+}
+
+/// The most instructions for a mask that changes some pixels of every chip.
+fn costliest_mask() -> u32 {
+    let chips = RefCell::new(Chips::new());
+    let mut lamp = new_lamp(&chips, &LAYOUT);
+    lamp.start().unwrap();
+    let pattern = beam(0, 1000);
+    let scale = lamp.show(&pattern).unwrap().scale();
+    lamp.wait(Micros::new(10_000)).unwrap();
+    let counts = (0..16).map(|step| {
+        // On each chip, a gap of two pixels with a soft edge moves on by one.
+        let edge = [Scale::of::<512>(), Scale::ZERO, Scale::ZERO, Scale::of::<512>()];
+        let factor = |pixel: usize| edge.get((pixel + step) % 16).copied();
+        let mask: [_; 96] = array::from_fn(|pixel| factor(pixel).unwrap_or(Scale::FULL));
+        chips.borrow_mut().defer();
+        let count = instructions(|| {
+            let _ = (lamp.set_mask(&mask), lamp.poll(Micros::default));
+        });
+        assert_eq!(chips.borrow_mut().catch_up(), 6 * 25);
+        for (pixel, (factor, wanted)) in mask.iter().zip(pattern).enumerate() {
+            let (_, width) = chips.borrow().pulse(pixel);
+            assert_eq!(width, factor.apply(scale.apply(wanted)).get());
+        }
         count
     });
     counts.max().unwrap()

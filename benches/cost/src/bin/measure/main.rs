@@ -5,6 +5,7 @@
 
 mod beam;
 mod chips;
+mod engine;
 mod frame;
 mod lamp;
 mod meter;
@@ -16,6 +17,7 @@ fn main() -> ! {
     meter::start();
     frame::measure();
     lamp::measure();
+    engine::measure();
     beam::measure();
     exit(debug::EXIT_SUCCESS)
 }

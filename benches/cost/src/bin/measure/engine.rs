@@ -1,0 +1,108 @@
+//! The longest single call of an engine of 96 pixels, through start-up, changes and faults.
+
+use core::cell::RefCell;
+
+use cortex_m_semihosting::hprintln;
+use embedded_hal_nb::serial::{Read, Write};
+use ti_lmm::bus;
+use ti_lmm::lamp::{Action, Config, Engine, Layout, Report};
+use ti_lmm::register::WatchdogTap;
+use ti_lmm::schedule::{Scale, even};
+use ti_lmm::units::{Baud, Micros};
+use ti_lmm_cost::LAYOUT;
+
+use crate::chips::{Chips, Uart};
+use crate::lamp::{THREE_SOURCES, beam};
+use crate::meter::instructions;
+
+pub fn measure() {
+    let longest = [&LAYOUT, &THREE_SOURCES].map(longest_call);
+    hprintln!("engine_call {}", longest[0].max(longest[1]));
+    hprintln!("engine_ram {}", size_of::<Engine<96, 6>>());
+}
+
+struct Bench<'a> {
+    engine: Engine<'a, 96, 6>,
+    chips: RefCell<Chips>,
+    now: Micros,
+    longest: u32,
+}
+
+fn longest_call(layout: &Layout<96, 6>) -> u32 {
+    let config = Config::new().with_watchdog(WatchdogTap::RESET);
+    let mut bench = Bench {
+        engine: Engine::new(layout, bus::Config::new(Baud::M1), config),
+        chips: RefCell::new(Chips::new()),
+        now: Micros::ZERO,
+        longest: 0,
+    };
+    let mishaps: [fn(&mut Bench); 8] = [
+        |_| {},
+        |bench| bench.time(|engine| assert!(engine.set_mask(&[Scale::of::<900>(); 96]).is_ok())),
+        |bench| bench.time(|engine| engine.set_level(Scale::of::<800>())),
+        |bench| bench.chips.get_mut().reset(3),
+        |bench| bench.chips.get_mut().reset(0),
+        |bench| bench.chips.get_mut().upset(2, 0x15),
+        |bench| {
+            bench.chips.get_mut().silence(0b10100);
+            bench.run(60);
+            assert!(!bench.engine.is_running());
+            bench.chips.get_mut().reset(0);
+            bench.run(60);
+            bench.chips.get_mut().silence(0);
+        },
+        |bench| assert!(bench.engine.replan(&even::<96>(), &beam(0, 100)).is_ok()),
+    ];
+    for (step, mishap) in mishaps.into_iter().enumerate() {
+        bench.engine.set(&beam(11 * step, 1000)).unwrap();
+        mishap(&mut bench);
+        bench.run(150);
+        assert!(bench.engine.is_running());
+        for (pixel, pulse) in bench.engine.pulses().enumerate() {
+            let expected = (pulse.phase().get(), pulse.width().get());
+            assert!(expected.1 > 0 && bench.chips.borrow().pulse(pixel) == expected);
+        }
+    }
+    bench.longest
+}
+
+impl Bench<'_> {
+    fn time(&mut self, mut call: impl FnMut(&mut Engine<96, 6>)) {
+        self.longest = self.longest.max(instructions(|| call(&mut self.engine)));
+    }
+
+    /// Runs it for this many ticks of 1 ms. A frame takes no time.
+    fn run(&mut self, ticks: u32) {
+        for _ in 0..ticks {
+            self.time(|engine| engine.supervise(Micros::new(500)));
+            while self.act() {}
+            self.time(|engine| while engine.next_event().is_some() {});
+            self.now += Micros::new(1000);
+        }
+    }
+
+    /// Carries out one action, and says whether another may be due at once.
+    fn act(&mut self) -> bool {
+        let (mut frame, mut len, mut idle) = ([0; Action::MAX_LEN], 0, None);
+        let now = self.now;
+        self.time(|engine| match engine.next(now) {
+            Action::Transfer { send, .. } => {
+                len = send.len();
+                frame[..len].copy_from_slice(send);
+            }
+            Action::Idle(time) => idle = Some(time),
+            _ => {}
+        });
+        if let Some(time) = idle {
+            return time == Some(Micros::ZERO);
+        }
+        let mut uart = Uart(&self.chips);
+        frame[..len].iter().for_each(|&byte| uart.write(byte).unwrap());
+        len = 0;
+        while let Ok(byte) = uart.read() {
+            (frame[len], len) = (byte, len + 1);
+        }
+        self.time(|engine| engine.report(now, Report::Received(&frame[..len])));
+        true
+    }
+}
