@@ -1,55 +1,50 @@
-//! A lamp on a bad line: 1 % of its exchanges are hit by a fault, and now and then a chip browns
-//! out. The exchanges are shared between the three generations, with and without echo.
+//! Lamps of every kind on a bad line, with one fault after another.
 //!
-//! It fails if any write of the lamp's is over budget, or if the chips do not end up holding what
-//! the lamp believes. It also counts the wrong values that the protocol let through.
+//! One exchange in a hundred is hit by noise. Between quiet spells, one or two faults strike: any
+//! chip browns out, loses its power, falls mute or is cut off, the leader included; RX is jammed; a
+//! register is upset; or the controller restarts. Meanwhile the beam moves and a pixel is masked.
+//! The light and the voltage are judged from the simulated LEDs.
 //!
 //! ```sh
 //! cargo run --release --example soak --features sim -- [EXCHANGES] [SEED]
 //! ```
+#![allow(
+    dead_code,
+    unused_imports,
+    reason = "the tests' modules have more than the soak needs"
+)]
 
+#[path = "../tests/support/beams.rs"]
+mod beams;
+#[path = "../tests/lamp/observer/mod.rs"]
+mod observer;
+#[path = "../tests/lamp/rig.rs"]
+mod rig;
+#[path = "../tests/lamp/trial/mod.rs"]
+mod trial;
 #[path = "../tests/support/worst_case.rs"]
 mod worst_case;
 
-use std::{env, error::Error};
+use std::{collections::BTreeMap, env, error::Error};
 
 use fastrand::Rng;
-use ti_lmm::Part::{self, Tps92661, Tps92662, Tps92664, Tps92665, Tps92667};
-use ti_lmm::bus::{Bus, Endpoint};
-use ti_lmm::lamp::{self, Chip, Event, Lamp, Layout, Pixel, Progress, Warning};
-use ti_lmm::register::WatchdogTap;
-use ti_lmm::schedule::Budget;
-use ti_lmm::sim::{self, Board, FaultKind, Latching, SimPort};
-use ti_lmm::units::{ForwardVoltage, Micros, Width};
-use worst_case::{Watched, Wire, WorstCase};
+use ti_lmm::Generation;
+use ti_lmm::bus::Endpoint;
+use ti_lmm::lamp::{Event, Progress};
+use ti_lmm::schedule::Scale;
+use ti_lmm::sim::FaultKind;
+use ti_lmm::units::Width;
 
-const VF: ForwardVoltage = ForwardVoltage::of::<3200>();
-const BUDGET: Budget = Budget::of::<55_000>();
-const PIXELS: usize = 36;
-/// The chips of each bus, with the register and the length of their phases.
-const BUSES: [([Part; 3], u8, u8); 3] = [
-    ([Tps92661; 3], 0x00, 15),
-    ([Tps92662; 3], 0x00, 16),
-    ([Tps92664, Tps92667, Tps92665], 0x3D, 20),
-];
+use beams::{Leds, Motion, Table};
+use observer::{Mishap, View};
+use trial::{Case, Figures, Kind, SingleFault, Trial, millis, setting};
 
-type SoakedLamp<'a> = Lamp<'a, Bus<Watched<SimPort>>, PIXELS, 3>;
+/// Each lamp runs for about this many exchanges, and then one of another kind takes over.
+const EXCHANGES_PER_LAMP: u64 = 4000;
 
-#[derive(Default)]
-struct Tally {
-    exchanges: u64,
-    faults: u64,
-    brown_outs: u64,
-    patterns: u64,
-    chips_lost: u64,
-    reads: u64,
-    reads_of_zeros: u64,
-    other_wrong_reads: u64,
-    wrong_widths: u64,
-    false_events: u64,
-    over_in_the_model: u64,
-    over_in_the_simulator: u64,
-    wrong_at_the_end: u64,
+struct Soak {
+    figures: Figures,
+    totals: BTreeMap<&'static str, u64>,
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -60,160 +55,226 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let (exchanges, seed): (u64, u64) = (argument(1, 1_000_000)?, argument(2, 1)?);
 
-    let (mut tally, mut rng) = (Tally::default(), Rng::with_seed(seed));
-    for bus in BUSES {
-        for (echo, latching) in [(false, Latching::AtOnce), (true, Latching::PulseEdge)] {
-            let line = sim::Config::new().with_echo(echo).with_latching(latching);
-            let board = Board::new(line.with_seed(rng.u64(..)));
-            soak(&board, bus, exchanges.div_ceil(6), &mut rng, &mut tally)?;
+    let mut soak = Soak {
+        figures: Figures::new("The soak"),
+        totals: BTreeMap::new(),
+    };
+    let mut rng = Rng::with_seed(seed);
+    for number in 0..u32::try_from(exchanges.div_ceil(EXCHANGES_PER_LAMP).max(1))? {
+        let case = Case::draw(number, Kind::ALL, &mut rng);
+        if setting("LAMP_CASE").is_none_or(|only| only == number) {
+            soak.lamp(case);
         }
     }
 
-    for (count, what) in [
-        (tally.exchanges, "exchanges"),
-        (tally.faults, "faults on the line"),
-        (tally.brown_outs, "brown-outs"),
-        (tally.patterns, "patterns"),
-        (tally.chips_lost, "times that a chip was lost for a while"),
-        (tally.reads, "plain reads, checked against the chip"),
-        (
-            tally.reads_of_zeros,
-            "  accepted as all zeros, which has a valid CRC",
-        ),
-        (
-            tally.other_wrong_reads,
-            "  accepted with any other wrong value",
-        ),
-        (
-            tally.wrong_widths,
-            "patterns wrongly believed to have arrived",
-        ),
-        (
-            tally.false_events,
-            "faults or warnings reported that were not there",
-        ),
-        (
-            tally.over_in_the_model,
-            "counts over budget in the worst-case model",
-        ),
-        (
-            tally.over_in_the_simulator,
-            "counts over budget in the simulator",
-        ),
-        (
-            tally.wrong_at_the_end,
-            "lamps that differ from their chips at the end",
-        ),
-    ] {
+    for (what, count) in &soak.totals {
         println!("{count:>9} {what}");
     }
-    match tally.over_in_the_model + tally.over_in_the_simulator + tally.wrong_at_the_end {
-        0 => Ok(()),
-        _ => Err("the last three counts must be 0".into()),
+    print!("\n{}", soak.figures);
+    match soak.figures.are_met() {
+        true => Ok(()),
+        false => Err("a figure is past its limit; LAMP_CASE=<number> traces that lamp".into()),
     }
 }
 
-fn soak(
-    board: &Board,
-    (parts, register, len): ([Part; 3], u8, u8),
-    exchanges: u64,
-    rng: &mut Rng,
-    tally: &mut Tally,
-) -> Result<(), Box<dyn Error>> {
-    let (mut chips, mut simulated, mut wires) = (Vec::new(), Vec::new(), Vec::new());
-    for (address, part) in (0..).zip(parts) {
-        chips.push(Chip::new(part, address)?);
-        simulated.push(board.add(part, address)?);
-        wires.extend((0..part.channels()).map(|channel| Wire {
-            generation: part.generation(),
-            address,
-            channel,
-            millivolts: VF.get().into(),
-            source: 0,
-        }));
+impl Soak {
+    fn count(&mut self, what: &'static str, more: impl Into<u64>) {
+        *self.totals.entry(what).or_default() += more.into();
     }
-    let leds: Vec<_> = simulated.iter().flat_map(sim::Chip::leds).collect();
-    let agrees = |lamp: &SoakedLamp| {
-        let mut pairs = lamp.pulses().zip(&leds);
-        pairs.all(|(pulse, led)| pulse.width() == led.programmed().width())
-    };
-    let model = WorstCase::new(board, &wires, BUDGET.available().get() as i32);
-    board.source(0).set_limit(BUDGET.available());
 
-    let layout = Layout::new(&chips, &Pixel::in_order::<PIXELS>(&chips, VF), &[BUDGET])?;
-    let bus = Bus::new(Watched(board.port(), model.clone()), board.bus_config());
-    let config = lamp::Config::new().with_watchdog(WatchdogTap::of::<6>());
-    let mut lamp: SoakedLamp = Lamp::new(bus, &layout, config);
-    lamp.start()?;
-    board.set_fault_rate(10_000, FaultKind::LINE);
-
-    while board.counters().exchanges < exchanges {
-        if rng.bool() {
-            lamp.set(
-                &[(); PIXELS].map(|()| Width::saturating(rng.u16(..1400).saturating_sub(200))),
-            )?;
-            tally.patterns += 1;
-        }
-        if lamp.poll(|| board.now()) == Ok(Progress::Done) && lamp.is_running() && !agrees(&lamp) {
-            // After a brown-out the chip's PWR is clear, and the lamp has yet to look.
-            tally.wrong_widths += u64::from(simulated.iter().all(has_power_flag));
-        }
-        let _ = lamp.supervise(Micros::new(500));
-        while let Some(event) = lamp.next_event() {
-            match event {
-                Event::Lost(_) => tally.chips_lost += 1,
-                Event::Reset(_) | Event::Restored(_) | Event::Warning(_, Warning::Mtp) => {}
-                _ => tally.false_events += 1,
-            }
+    fn lamp(&mut self, case: Case) {
+        let beams = Table::generate(Motion::Moving, case.pixels, Leds::Equal, case.seed).patterns;
+        self.figures.begin(case.number, case.to_string());
+        let mut trial = Trial::lit(case);
+        while trial.rig.board.counters().exchanges < EXCHANGES_PER_LAMP {
+            self.quiet_spell(&mut trial);
+            self.faults(&mut trial, &beams);
         }
 
-        let chip = &simulated[rng.usize(..3)];
-        let (from, mut read) = (
-            Endpoint::new(chip.part(), chip.address())?,
-            vec![0; len.into()],
+        let board = &trial.rig.board;
+        let noise = FaultKind::LINE.iter().map(|&kind| board.injected(kind));
+        self.count("exchanges", board.counters().exchanges);
+        self.count("exchanges hit by noise", noise.sum::<u64>());
+        let overshoot = trial.observer().referee.overshoot;
+        self.count(
+            "counts over budget by the lamp's writes",
+            overshoot.by_the_lamp,
         );
-        if lamp.bus_mut().read(from, register, &mut read).is_ok() {
-            tally.reads += 1;
-            match read
+        self.count(
+            "counts over budget by the chips themselves",
+            overshoot.by_the_chips,
+        );
+        let in_the_model = trial.rig.model.borrow().counts_over as u32;
+        self.figures.at_most(
+            "counts over budget in the worst-case model",
+            in_the_model,
+            0,
+        );
+    }
+
+    /// Only noise: random patterns, and plain reads that are checked against the chip.
+    fn quiet_spell(&mut self, trial: &mut Trial) {
+        let before = trial.observer().referee.overshoot.by_the_lamp;
+        trial.rig.board.set_fault_rate(10_000, FaultKind::LINE);
+        for _ in 0..25 {
+            let random = |_| Width::saturating(trial.rng.u16(..1400).saturating_sub(200));
+            let pattern: Vec<_> = (0..trial.case.pixels).map(random).collect();
+            trial.rig.set(&pattern).unwrap();
+            for _ in 0..trial.rng.u8(1..4) {
+                if trial.rig.poll() == Ok(Progress::Done) && trial.is_running() {
+                    let is_wrong = trial.rig.programmed() != trial.rig.widths();
+                    self.count("patterns wrongly believed to have arrived", is_wrong);
+                }
+                let _ = trial.rig.supervise(500);
+                trial.rig.run_for(trial.rng.u32(..3000));
+            }
+            self.plain_read(trial);
+        }
+        trial.recover(&mut self.figures);
+        let counts = trial.observer().referee.overshoot.by_the_lamp - before;
+        self.figures.at_most(
+            "counts over budget by the lamp's writes, with noise alone",
+            counts,
+            0,
+        );
+    }
+
+    fn plain_read(&mut self, trial: &mut Trial) {
+        let chip = trial.any_chip();
+        let chip = trial.rig.chips[chip].clone();
+        let (register, length) = match chip.part().generation() {
+            Generation::First => (0x00, 15),
+            Generation::Second => (0x00, 16),
+            _ => (0x15, 20),
+        };
+        let from = Endpoint::new(chip.part(), chip.address()).unwrap();
+        if let Ok(read) = trial.rig.read(from, register, length) {
+            let is_wrong = read
                 .iter()
                 .zip(register..)
-                .all(|(&byte, at)| byte == chip.peek(at))
-            {
-                true => {}
-                false if read.iter().all(|&byte| byte == 0) => tally.reads_of_zeros += 1,
-                false => tally.other_wrong_reads += 1,
+                .any(|(&byte, at)| byte != chip.peek(at));
+            let is_zeros = read.iter().all(|&byte| byte == 0);
+            self.count("plain reads", true);
+            self.count(
+                "plain reads accepted as all zeros, which has a valid CRC",
+                is_wrong && is_zeros,
+            );
+            self.count(
+                "plain reads accepted with any other wrong value",
+                is_wrong && !is_zeros,
+            );
+        }
+    }
+
+    /// One fault or two, under a moving beam and a mask.
+    fn faults(&mut self, trial: &mut Trial, beams: &[Vec<Width>]) {
+        let mut beams = beams.iter().cycle().skip(trial.rng.usize(..beams.len()));
+        let mut drive = |trial: &mut Trial, millis: u32| {
+            for _ in 0..millis.div_ceil(10) {
+                trial.pattern.clone_from(beams.next().unwrap());
+                trial.run(millis.min(10));
             }
-        }
+        };
+        drive(trial, 20);
+        trial.expect_the_pattern();
+        trial.record();
+        trial.observer().struck.clear();
+        let races = trial.observer().races;
+        let before = trial.observer().referee.overshoot.by_the_lamp;
 
-        // Not the leader: without its clock the others drift, whatever is written to them.
-        if rng.u32(..2000) == 0 {
-            simulated[rng.usize(1..3)].power_cycle();
-            tally.brown_outs += 1;
+        trial.rig.board.set_fault_rate(10_000, FaultKind::LINE);
+        let (is_pair, mut deaf) = (trial.rng.u8(..3) == 0, Vec::new());
+        for _ in 0..=u8::from(is_pair) {
+            deaf.extend(self.strike(trial));
+            let time = trial.rng.u32(..30);
+            drive(trial, time);
         }
-        board.run_for(Micros::new(rng.u32(..3000)));
+        let mut hearing = trial.pixels_without(&deaf);
+        hearing.retain(|&pixel| !trial.case.limps_home(pixel));
+        let (asked, masked) = (trial.now(), trial.rng.choice(hearing));
+        let mut mask = vec![Scale::FULL; trial.case.pixels];
+        masked.inspect(|&pixel| mask[pixel] = Scale::ZERO);
+        trial.rig.set_mask(&mask).unwrap();
+        let time = trial.rng.u32(30..100);
+        drive(trial, time);
+        trial.expect_the_pattern();
+        masked.inspect(|&pixel| trial.healthy.widths[pixel] = 0);
+        trial.recover(&mut self.figures);
+
+        let recording = trial.record();
+        let struck: Vec<_> = trial
+            .observer()
+            .struck
+            .iter()
+            .map(|&(_, mishap)| mishap)
+            .collect();
+        deaf.extend(struck.iter().filter_map(|mishap| mishap.chip()));
+        let spared = trial.pixels_without(&deaf);
+        let is_dark = |view: &View| !view.limps_home && trial.is_dark(view, &spared);
+        let dark = recording
+            .stretches(is_dark)
+            .into_iter()
+            .map(|(from, to)| to - from)
+            .max();
+        let glare = masked.map(|pixel| recording.lasted(asked, |view| view.widths[pixel] > 0));
+        let (darkness, mask) = match is_pair {
+            false => (
+                "ms of darkness on the chips that one fault spared",
+                "ms to mask a pixel, with one fault",
+            ),
+            true => (
+                "ms of darkness on the chips that two faults spared",
+                "ms to mask a pixel, with two faults",
+            ),
+        };
+        self.figures.highest(darkness, millis(dark.unwrap_or(0)));
+        self.figures.highest(mask, millis(glare.unwrap_or(0)));
+        let counts = trial.observer().referee.overshoot.by_the_lamp - before;
+        self.figures.budget(counts, trial.observer().races - races);
+
+        let is_false = |(_, event): &(u32, Event)| matches!(event, Event::LedFailed { .. });
+        self.figures.never(
+            "LED faults reported that were not there",
+            trial.events.iter().any(is_false),
+        );
+        trial.events.clear();
+        trial
+            .rig
+            .set_mask(&vec![Scale::FULL; trial.case.pixels])
+            .unwrap();
+        trial.expect_the_pattern();
     }
 
-    tally.exchanges += board.counters().exchanges;
-    tally.faults += FaultKind::LINE
-        .iter()
-        .map(|&kind| board.injected(kind))
-        .sum::<u64>();
-    board.heal();
-    for _ in 0..40 {
-        let _ = lamp.supervise(Micros::new(5000));
-        let _ = lamp.wait(Micros::new(5000));
+    /// Returns the chips that cannot hear meanwhile.
+    fn strike(&mut self, trial: &mut Trial) -> Vec<usize> {
+        if trial.rng.u8(..8) == 0 {
+            self.count("faults: upsets of a phase", true);
+            let pixel = trial.any_bright_pixel();
+            let (chip, (register, bits)) = (trial.chip_of(pixel), trial.pulse_bit(pixel, false));
+            trial.soon(Mishap::Upset {
+                chip,
+                register,
+                bits,
+            });
+            return Vec::new();
+        }
+        let fault = SingleFault::of_case(trial.rng.u32(..));
+        self.count(
+            match fault {
+                SingleFault::LeaderBrownsOut | SingleFault::LeaderOff => {
+                    "faults: brown-outs and outages of the leader"
+                }
+                SingleFault::FollowerBrownsOut
+                | SingleFault::FollowerOff
+                | SingleFault::AllBrownOut => "faults: other brown-outs and outages",
+                SingleFault::ControllerRestarts => "faults: restarts of the controller",
+                SingleFault::RxJammed | SingleFault::BusCut | SingleFault::Noise => {
+                    "faults: the whole line"
+                }
+                _ => "faults: mute and cut-off chips",
+            },
+            true,
+        );
+        fault.begin(trial)
     }
-    tally.wrong_at_the_end += u64::from(!(lamp.is_running() && agrees(&lamp) && board.in_sync()));
-    tally.over_in_the_model += model.borrow().counts_over as u64;
-    tally.over_in_the_simulator += board.source(0).counts_over();
-    Ok(())
-}
-
-fn has_power_flag(chip: &sim::Chip) -> bool {
-    let register = match chip.part() {
-        Tps92661 => 0xC1,
-        Tps92662 => 0x80,
-        _ => 0x85,
-    };
-    chip.peek(register) & 1 == 1
 }

@@ -7,15 +7,23 @@ mod beams;
 mod worst_case;
 
 mod brightness;
+mod budgets;
 mod changes;
+mod dimming;
+mod doubts;
 #[cfg(feature = "async")]
 mod dropped;
+mod engine;
 mod failures;
+mod faults;
 mod in_step;
 mod layout;
+mod observer;
+mod queries;
 mod recovery;
 mod rig;
 mod safety;
 mod start;
 mod supervision;
 mod traffic;
+mod trial;

@@ -3,12 +3,15 @@
 use std::{cell::RefCell, rc::Rc};
 
 use ti_lmm::bus::{self, Bus};
-use ti_lmm::lamp::{self, Chip, Event, Lamp, Layout, Pixel, Progress};
-use ti_lmm::schedule::{Budget, Outcome};
+use ti_lmm::lamp::{
+    self, Chip, ChipState, Event, Lamp, Layout, LedFault, Pixel, Progress, Warning,
+};
+use ti_lmm::schedule::{Budget, Outcome, Scale};
 use ti_lmm::sim::{self, Board, SimPort};
 use ti_lmm::units::{Address, Channel, ForwardVoltage, Micros, Millivolts, Phase, Pulse, Width};
 use ti_lmm::{Generation, Part};
 
+use crate::observer::{Load, Observed, Observer};
 use crate::worst_case::{Watched, Wire, WorstCase};
 
 pub const VF: ForwardVoltage = ForwardVoltage::of::<3200>();
@@ -31,22 +34,26 @@ pub enum Mode {
     Async,
 }
 
+impl Mode {
+    pub const ALL: &[Self] = &[
+        Self::Blocking,
+        #[cfg(feature = "async")]
+        Self::Async,
+    ];
+}
+
 /// Runs `test` on a blocking lamp and on an async one. A failure's output names the one at fault.
 pub fn on_both(test: impl Fn(Mode)) {
-    for mode in [
-        Mode::Blocking,
-        #[cfg(feature = "async")]
-        Mode::Async,
-    ] {
+    for &mode in Mode::ALL {
         println!("on the {mode:?} lamp");
         test(mode);
     }
 }
 
 pub enum AnyLamp {
-    Blocking(Box<Lamp<'static, Bus<Watched<SimPort>>, 96, 8>>),
+    Blocking(Box<Lamp<'static, Bus<Watched<Observed<SimPort>>>, 96, 8>>),
     #[cfg(feature = "async")]
-    Async(Box<Lamp<'static, bus::AsyncBus<Watched<sim::AsyncSimPort>>, 96, 8>>),
+    Async(Box<Lamp<'static, bus::AsyncBus<Watched<Observed<sim::AsyncSimPort>>>, 96, 8>>),
 }
 
 /// Calls a method of either kind of lamp, to its end if it is marked `.await`.
@@ -77,6 +84,9 @@ pub struct Plan {
     pub budget: Budget,
     pub line: sim::Config,
     pub config: lamp::Config,
+    pub broadcasts: bool,
+    /// The places of the chips that are declared so.
+    pub dark_when_absent: Vec<usize>,
 }
 
 impl Plan {
@@ -91,6 +101,8 @@ impl Plan {
             budget: Budget::of::<55_000>(),
             line: sim::Config::new(),
             config: lamp::Config::new(),
+            broadcasts: true,
+            dark_when_absent: Vec::new(),
         }
     }
 
@@ -123,7 +135,7 @@ impl Plan {
         for led in chips.iter().flat_map(sim::Chip::leds) {
             led.set_condition(sim::Condition::Shorted);
         }
-        let (mut leds, mut wires) = (Vec::new(), Vec::new());
+        let (mut leds, mut wires, mut loads) = (Vec::new(), Vec::new(), Vec::new());
         for pixel in &self.pixels {
             let (address, channel) = (pixel.address().get(), pixel.channel().get());
             let (chip, vf, source) = (
@@ -134,6 +146,12 @@ impl Plan {
             let led = chip.led(channel).unwrap();
             led.connect(vf, source);
             led.set_condition(sim::Condition::Working);
+            loads.push(Load {
+                led: led.clone(),
+                chip: address.into(),
+                source,
+                millivolts: vf.get().into(),
+            });
             leds.push(led);
             board.source(source).set_limit(self.budget.available());
             wires.push(Wire {
@@ -145,8 +163,10 @@ impl Plan {
             });
         }
         let model = WorstCase::new(&board, &wires, self.budget.available().get() as i32);
+        let observer = Observer::new(&board, &chips, loads, self.budget.available().get());
         Rig {
-            lamp: self.lamp(mode, &board, &model),
+            lamp: self.lamp(mode, &board, &model, &observer),
+            observer,
             plan: self,
             clock_offset: 0,
             mode,
@@ -171,34 +191,61 @@ impl Plan {
             .unwrap()
     }
 
-    fn lamp(&self, mode: Mode, board: &Board, model: &Rc<RefCell<WorstCase>>) -> AnyLamp {
+    pub fn layout(&self) -> &'static Layout<'static, 96, 8> {
         let chips: Vec<_> = (0..self.parts.len())
             .map(|index| self.chip(index))
             .collect();
         let budgets = vec![self.budget; self.sources().into()].leak();
-        let layout = Box::leak(Box::new(
+        Box::leak(Box::new(
             Layout::new(&chips, &self.pixels, budgets).unwrap(),
-        ));
-        // The lamp has to work out for itself that generations are mixed, and that it needs ACKs.
-        let line = board
+        ))
+    }
+
+    /// The lamp has to work out for itself that generations are mixed, and that it needs ACKs.
+    pub fn bus_config(&self, board: &Board) -> bus::Config {
+        board
             .bus_config()
             .with_mixed_generations(false)
-            .with_ack(bus::Ack::Off);
+            .with_ack(bus::Ack::Off)
+            .with_broadcasts(self.broadcasts)
+    }
+
+    fn lamp(
+        &self,
+        mode: Mode,
+        board: &Board,
+        model: &Rc<RefCell<WorstCase>>,
+        observer: &Rc<RefCell<Observer>>,
+    ) -> AnyLamp {
+        let (layout, line) = (self.layout(), self.bus_config(board));
         match mode {
             Mode::Blocking => {
-                let bus = Bus::new(Watched(board.port(), model.clone()), line);
+                let bus = Bus::new(
+                    Watched(Observed(board.port(), observer.clone()), model.clone()),
+                    line,
+                );
                 AnyLamp::Blocking(Box::new(Lamp::new(bus, layout, self.config)))
             }
             #[cfg(feature = "async")]
             Mode::Async => {
-                let bus = bus::AsyncBus::new(Watched(board.async_port(), model.clone()), line);
+                let bus = bus::AsyncBus::new(
+                    Watched(
+                        Observed(board.async_port(), observer.clone()),
+                        model.clone(),
+                    ),
+                    line,
+                );
                 AnyLamp::Async(Box::new(Lamp::new(bus, layout, self.config)))
             }
         }
     }
 
     pub fn chip(&self, index: usize) -> Chip {
-        Chip::new(self.parts[index], index as u8).unwrap()
+        let chip = Chip::new(self.parts[index], index as u8).unwrap();
+        match self.dark_when_absent.contains(&index) {
+            true => chip.dark_when_absent(),
+            false => chip,
+        }
     }
 }
 
@@ -224,6 +271,7 @@ pub struct Rig {
     /// One for each pixel.
     pub leds: Vec<sim::Led>,
     pub model: Rc<RefCell<WorstCase>>,
+    pub observer: Rc<RefCell<Observer>>,
     pub lamp: AnyLamp,
 }
 
@@ -255,6 +303,67 @@ impl Rig {
 
     pub fn replan(&mut self, phases: &[Phase], pattern: &[Width]) -> Done<Outcome> {
         call!(&mut self.lamp, replan(phases, pattern)).map_err(|error| error.to_string())
+    }
+
+    pub fn set_mask(&mut self, mask: &[Scale]) -> Done {
+        call!(&mut self.lamp, set_mask(mask)).map_err(|error| error.to_string())
+    }
+
+    pub fn set_level(&mut self, level: Scale) {
+        call!(&mut self.lamp, set_level(level));
+    }
+
+    pub fn set_max_scale(&mut self, scale: Scale) {
+        call!(&mut self.lamp, set_max_scale(scale));
+    }
+
+    pub fn set_budget(&mut self, source: u8, budget: Budget) -> Done<Outcome> {
+        call!(&mut self.lamp, set_budget(source, budget)).map_err(|error| error.to_string())
+    }
+
+    pub fn set_vf_scale(&mut self, source: u8, scale: Scale) -> Done<Outcome> {
+        call!(&mut self.lamp, set_vf_scale(source, scale)).map_err(|error| error.to_string())
+    }
+
+    pub fn set_dark_when_absent(&mut self, chip: usize, dark: bool) {
+        let chip = self.plan.chip(chip);
+        call!(&mut self.lamp, set_dark_when_absent(chip, dark));
+    }
+
+    pub fn chip_state(&self, chip: Chip) -> Option<ChipState> {
+        call!(&self.lamp, chip_state(chip))
+    }
+
+    pub fn warnings(&self, chip: Chip) -> Vec<Warning> {
+        match &self.lamp {
+            AnyLamp::Blocking(lamp) => lamp.warnings(chip).collect(),
+            #[cfg(feature = "async")]
+            AnyLamp::Async(lamp) => lamp.warnings(chip).collect(),
+        }
+    }
+
+    pub fn led_fault(&self, pixel: usize) -> Option<LedFault> {
+        call!(&self.lamp, led_fault(pixel))
+    }
+
+    /// The retries and the CRC errors.
+    pub fn counters(&self) -> (u32, u32) {
+        let counters = call!(&self.lamp, counters());
+        (counters.retries(), counters.crc_errors())
+    }
+
+    /// A plain read on the lamp's own bus.
+    #[allow(dead_code, reason = "the soak uses it")]
+    pub fn read(&mut self, from: bus::Endpoint, register: u8, length: usize) -> Done<Vec<u8>> {
+        let mut data = vec![0; length];
+        let result = match &mut self.lamp {
+            AnyLamp::Blocking(lamp) => lamp.bus_mut().read(from, register, &mut data),
+            #[cfg(feature = "async")]
+            AnyLamp::Async(lamp) => {
+                embassy_futures::block_on(lamp.bus_mut().read(from, register, &mut data))
+            }
+        };
+        result.map(|()| data).map_err(|error| error.to_string())
     }
 
     pub fn outcome(&self) -> Outcome {
@@ -301,17 +410,33 @@ impl Rig {
             .collect()
     }
 
+    /// The widths that the switches make, once all that is under way has arrived and latched.
+    pub fn settled(&mut self) -> Vec<Width> {
+        self.wait(3 * 2048).unwrap();
+        self.leds.iter().map(|led| led.pulse().width()).collect()
+    }
+
+    /// Another handle on the line, watched as the lamp's is.
+    pub fn port(&self) -> Watched<Observed<SimPort>> {
+        Watched(
+            Observed(self.board.port(), self.observer.clone()),
+            self.model.clone(),
+        )
+    }
+
     pub fn flat(&self, counts: u16) -> Vec<Width> {
         vec![width(counts); self.leds.len()]
     }
 
     pub fn run_for(&self, micros: u32) {
-        self.board.run_for(Micros::new(micros));
+        self.observer.borrow_mut().run_for(micros);
     }
 
     /// The microcontroller starts again, and the chips carry on.
     pub fn reboot(&mut self) {
-        self.lamp = self.plan.lamp(self.mode, &self.board, &self.model);
+        self.lamp = self
+            .plan
+            .lamp(self.mode, &self.board, &self.model, &self.observer);
     }
 
     /// A firmware's main loop, for this many milliseconds. Errors are shrugged off.

@@ -30,7 +30,7 @@ fn rig(parts: &[Part], line: Config, mode: Mode, seed: u64) -> (Rig, Vec<Vec<Wid
 }
 
 /// New patterns at any moment, with now and then a re-plan or a restart of the microcontroller.
-fn abuse(rig: &mut Rig, patterns: &[Vec<Width>], changes: u32, seed: u64) {
+pub fn abuse(rig: &mut Rig, patterns: &[Vec<Width>], changes: u32, seed: u64) {
     let mut rng = Rng::with_seed(seed);
     for _ in 0..changes {
         let mut pattern = rng.choice(patterns).unwrap().clone();

@@ -17,6 +17,7 @@ use ti_lmm::{Generation, sim::Board, units::Micros};
 /// Two periods at 488 Hz.
 const SETTLING: u32 = 4096;
 const ANYTHING: u16 = u16::MAX;
+static CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_ARC);
 
 /// One LED on the board.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +37,8 @@ struct Field {
     held: Vec<u16>,
     /// Each with the time at which it was replaced.
     lingering: Vec<(u16, u32)>,
+    /// The value of the last write, and its time.
+    written: Option<(u16, u32)>,
 }
 
 impl Field {
@@ -73,6 +76,15 @@ impl Field {
             self.offer(bits, value, whole);
         }
         self.prove(bits, value, whole, now);
+    }
+
+    /// The same for a chip that may read as what is in force, and so not yet as what was written.
+    fn observe_in_force(&mut self, bits: u16, value: u16, whole: u16, now: u32) {
+        let is_pending =
+            |(written, at): (u16, u32)| written & bits != value && now.wrapping_sub(at) < SETTLING;
+        if !self.written.is_some_and(is_pending) {
+            self.observe(bits, value, whole, now);
+        }
     }
 
     fn in_force(&self) -> impl Iterator<Item = u16> + Clone {
@@ -206,6 +218,7 @@ impl WorstCase {
             pieces: pieces(wire, field),
             held: vec![ANYTHING],
             lingering: Vec::new(),
+            written: None,
         };
         let channel = |wire| {
             (
@@ -236,14 +249,16 @@ impl WorstCase {
     /// The address, the register, the data, and whether it is a read. Broadcasts carry no pulses.
     fn parse<'a>(&self, frame: &'a [u8]) -> Option<(u8, u8, &'a [u8], bool)> {
         let body = frame.get(..frame.len().checked_sub(2)?)?;
-        match (self.channels[0].0.generation, body) {
+        let parsed = match (self.channels[0].0.generation, body) {
             (Generation::First, [0xB8..=0xBD, ..]) => None,
             (Generation::First, [init, register, data @ ..]) => {
                 Some((init & 7, *register, data, *init >= 0xC0))
             }
             (_, [_, id, register, data @ ..]) => Some((id & 31, *register, data, data.is_empty())),
             _ => None,
-        }
+        };
+        // No generation has pulses anywhere else, and following a frame takes time.
+        parsed.filter(|(_, register, _, _)| matches!(register, 0..=0x64 | 0xB0..=0xB3))
     }
 
     /// Calls `action` with each field that `data` touches, the bits touched, their value, and all
@@ -300,7 +315,7 @@ impl WorstCase {
             .collect()
     }
 
-    fn sending(&mut self, frame: &[u8]) {
+    pub fn sending(&mut self, frame: &[u8]) {
         let Some((address, register, data, false)) = self.parse(frame) else {
             return;
         };
@@ -321,7 +336,10 @@ impl WorstCase {
             .iter()
             .flat_map(|&source| self.voltages(source))
             .collect();
-        self.touch(address, register, data, Field::offer);
+        self.touch(address, register, data, |field, bits, value, whole| {
+            field.offer(bits, value, whole);
+            field.written = Some((value, now));
+        });
         let after = sources.iter().flat_map(|&source| self.voltages(source));
         let raised: Vec<_> = after
             .zip(before)
@@ -334,12 +352,12 @@ impl WorstCase {
             .count();
     }
 
-    fn answered(&mut self, frame: &[u8], received: &[u8]) {
+    pub fn answered(&mut self, frame: &[u8], received: &[u8]) {
         let Some((address, register, data, read)) = self.parse(frame) else {
             return;
         };
         let answer = received.strip_prefix(frame).unwrap_or(received);
-        let crc = |bytes| crc::Crc::<u16>::new(&crc::CRC_16_ARC).checksum(bytes);
+        let crc = |bytes| CRC.checksum(bytes);
         let proven = match (self.channels[0].0.generation, read, answer) {
             (Generation::First, true, [_, data @ .., low, high]) => {
                 let sum = u16::from_le_bytes([low.reverse_bits(), high.reverse_bits()]);
@@ -353,7 +371,11 @@ impl WorstCase {
             _ => None,
         };
         let now = self.board.now().get();
-        let prove = if read { Field::observe } else { Field::prove };
+        let prove = match self.channels[0].0.generation {
+            _ if !read => Field::prove,
+            Generation::First => Field::observe_in_force,
+            _ => Field::observe,
+        };
         self.touch(
             address,
             register,
