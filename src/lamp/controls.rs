@@ -28,9 +28,10 @@ macro_rules! controls {
         /// As [`set`](Self::set), with new phases, such as those of a packed
         /// [`Plan`](crate::schedule::Plan). Later patterns keep them.
         ///
-        /// The phases move in batches of about an eighth of the light. An unprotected pixel is dark
+        /// The phases move in batches of about a twelfth of the light. An unprotected pixel is dark
         /// for a few periods while it moves. A protected one stays lit, and the others dim a little
-        /// to make room for it. The outcome is that of the new phases.
+        /// to make room for it. The outcome is that of the new phases. While a chip that is to
+        /// move does not answer, the old phases stay, since they suit what it still shows.
         ///
         /// # Errors
         /// As for [`set`](Self::set), which counts the limp-home widths too. The old phases then

@@ -271,6 +271,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 _ => Width::from_ten_bits(count.get()),
             };
             state.track.take_over(width);
+            if state.requested() == Width::DARK {
+                state.track.darken();
+            }
             if width != Width::DARK {
                 lit |= bit;
             }

@@ -82,9 +82,13 @@ impl Change {
         matches!(self.work, Work::Choose | Work::Union(..) | Work::Move(_))
     }
 
+    pub fn is_confirmed(&self) -> bool {
+        self.promise == Promise::Confirmed
+    }
+
     /// Whether no pixel can be wider than was last promised.
     pub fn has_shrunk(&self) -> bool {
-        self.promise == Promise::Confirmed && self.settling.is_over()
+        self.is_confirmed() && self.settling.is_over()
     }
 }
 

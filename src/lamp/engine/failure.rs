@@ -135,10 +135,13 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             AfterReset::FailSafe => channels.lit | !channels.dark,
             _ => channels.lit & !channels.darkened,
         };
-        self.config.watchdog.is_some()
-            && limp_home != 0
-            && (record.stage < Stage::Placed
-                || wanted & !shown != 0 && limp_home & channels.masked == 0)
+        // A TPS92661 is lit by the write itself, which the budget must have allowed for.
+        let may_light = wiring.chip.family.after_reset != AfterReset::Disabled
+            || record.stage == Stage::Running
+            || record.stage < Stage::Placed && limp_home & !channels.lit == 0;
+        let is_better = record.stage < Stage::Placed
+            || wanted & !shown != 0 && limp_home & channels.masked == 0;
+        self.config.watchdog.is_some() && limp_home != 0 && may_light && is_better
     }
 
     /// A chip has answered. If it was silent, it is taken back.

@@ -16,6 +16,7 @@ use super::job::{Job, Jobs};
 use super::time::Countdown;
 use crate::lamp::Chip;
 use crate::lamp::family::Setting;
+use crate::lamp::wiring::chip_bit;
 
 /// Microseconds for the other chips to change to the leader's clock. This rests on one source.
 const CLOCK_CHANGE: u32 = 5000;
@@ -37,6 +38,8 @@ pub(super) struct Leader {
     pub clock: Clock,
     /// It pulses SYNC, or is about to be told to.
     pub drives_sync: bool,
+    /// The chips that are adrift only if its clock has really stopped while it was lost.
+    pub presumed_adrift: u32,
     /// Until the followers have changed to its clock.
     pub lock: Countdown,
 }
@@ -45,6 +48,7 @@ impl Leader {
     pub const NEW: Self = Self {
         clock: Clock::Off,
         drives_sync: false,
+        presumed_adrift: 0,
         lock: Countdown::OVER,
     };
 }
@@ -109,6 +113,15 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             && !leader.has(Job::SendClock)
     }
 
+    /// Whether frozen chips are waiting for the others to make room, which nothing may hold up.
+    pub(super) fn clock_awaits_room(&self) -> bool {
+        let mut frozen = self.chips().map(|(_, record)| record);
+        self.leader.clock == Clock::Off
+            && !self.change.is_confirmed()
+            && frozen
+                .any(|record| record.link == Link::AwaitingClock && record.stage >= Stage::Placed)
+    }
+
     /// The leader's exchanges that the clock depends on.
     pub(super) fn keep_clock(&mut self) -> Option<Command> {
         let (_, leader) = self.chip(0)?;
@@ -163,7 +176,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             return false;
         }
         if record.link != Link::AwaitingClock {
+            let before = self.census().adrift;
             self.freeze();
+            self.leader.presumed_adrift |= self.census().adrift & !before;
         }
         let chips = self.layout.wirings().len() as u16;
         if let Some(record) = self.chips.get_mut(index) {
@@ -188,7 +203,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// The leader is lost. Its clock may still run, which the others can tell.
     pub(super) fn doubt_leader(&mut self) {
         if self.leader_sends_clock() {
-            self.leader.clock = Clock::Doubted;
+            (self.leader.clock, self.leader.presumed_adrift) = (Clock::Doubted, 0);
             self.chips_mut()
                 .for_each(|(_, record)| record.request_status());
             self.stagger_tries();
@@ -252,6 +267,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             (0, _) if !kept_settings => self.leader.clock = Clock::Off,
             // Whether it still sends the clock is about to be read.
             (0, Clock::Doubted) => {
+                let in_step = self.leader.presumed_adrift;
+                for (index, (_, record)) in self.chips_mut().enumerate() {
+                    record.adrift &= in_step & chip_bit(index) == 0;
+                }
                 self.clock_is_on();
                 self.suspect_leader();
             }

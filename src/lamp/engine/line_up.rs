@@ -189,7 +189,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             return false;
         }
         let is_pulsed = leader_leads && self.leader.drives_sync;
-        if is_pulsed && curable != 0 {
+        if self.was_left_in_step() {
+            self.line_up.chips = curable;
+            self.end_drift();
+        } else if is_pulsed && curable != 0 {
             (self.line_up.step, self.line_up.chips) = (Step::Confirming, curable);
             self.suspect_leader();
         } else if leader_leads && !is_pulsed || curable != 0 && self.traffic.broadcasts {
@@ -201,6 +204,27 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             return false;
         }
         true
+    }
+
+    /// With no SYNC wire nothing shows whether chips are in step. But a lamp lights a chip only after
+    /// lining it up, so they are taken to be if every one has just been taken over lit.
+    fn was_left_in_step(&self) -> bool {
+        let mut lit = 0;
+        for (slot, pixel) in self.layout.slots().iter().zip(&self.pixels) {
+            if pixel.track.ceiling() != Width::DARK {
+                lit |= chip_bit(slot.chip.into());
+            }
+        }
+        let mut chips = self.chips().enumerate();
+        !self.config.sync_wire
+            && self.traffic.broadcasts
+            && chips.all(|(index, (_, record))| {
+                let is_sound = record.answers() && !record.news.warns(Warning::OwnClock);
+                record.stage == Stage::Placed
+                    && record.adrift
+                    && is_sound
+                    && lit & chip_bit(index) != 0
+            })
     }
 
     fn end_drift(&mut self) {
@@ -216,7 +240,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     #[inline(never)]
     fn blank(&mut self) -> Step {
         let (mut any_lit, mut kept) = (false, [0_u16; CHIPS]);
-        self.line_up.chips = 0;
+        (self.line_up.chips, self.leader.presumed_adrift) = (0, 0);
         for (index, (_, record)) in self
             .layout
             .wirings()

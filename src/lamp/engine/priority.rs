@@ -235,7 +235,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             }
             let index = usize::from(self.traffic.turn);
             let allowed = Jobs::ALL.without(self.traffic.done_in_turn);
-            if let Some(command) = self.chip_command(index, allowed) {
+            let gives_way = index == 0 && self.clock_awaits_room() && self.others_owe_writes();
+            if !gives_way && let Some(command) = self.chip_command(index, allowed) {
                 if let Some(task) = self.chips.get(index).and_then(|record| record.task) {
                     let job = Jobs::of(&[task.job]).among(Jobs::PATTERN);
                     self.traffic.done_in_turn.extend(job);
@@ -246,6 +247,11 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         }
         self.traffic.turn = 0;
         None
+    }
+
+    fn others_owe_writes(&self) -> bool {
+        let mut others = self.chips().skip(1);
+        others.any(|(_, record)| record.answers() && record.has_any(Jobs::PATTERN))
     }
 
     /// The next exchange of a chip's present task, or else of the first of its `allowed` jobs.

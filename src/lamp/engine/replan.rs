@@ -11,13 +11,14 @@
 //! | `Writing` | The new phases have been confirmed and have settled | `Due` |
 
 use super::State;
+use super::chip::Stage;
 use super::job::Job;
 use crate::schedule::{Error, Outcome};
 use crate::units::{Phase, Width};
 
 /// A batch takes at most this part of the light, and this part of the budget. Two batches can be
 /// dark at once, as one is relit while the next is cleared.
-const BATCH_DIVISOR: u32 = 8;
+const BATCH_DIVISOR: u32 = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Replan {
@@ -69,6 +70,13 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             .map(|(_, pixel)| u32::from(pixel.requested().get()))
             .sum();
         let (mut darkened, mut reserved) = (0, 0);
+        // The old phases suit a silent chip's pulses, and the new ones would pile up on them.
+        let is_put_off = slots.iter().zip(&self.pixels).any(|(slot, pixel)| {
+            let record = self.chips.get(usize::from(slot.chip));
+            let is_stuck =
+                record.is_some_and(|record| !record.answers() && record.stage >= Stage::Placed);
+            is_stuck && pixel.phase() != pixel.planned_phase()
+        });
         // In the beam's order, since any run of spread or packed phases fills the period evenly.
         for (index, (slot, pixel)) in slots.iter().zip(&self.pixels).enumerate() {
             let chip = usize::from(slot.chip);
@@ -81,7 +89,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             if record.channels.moving != 0 && record.is_running() {
                 self.replan = Replan::Clearing;
             }
-            if pixel.phase() == pixel.planned_phase() || !record.is_running() {
+            if is_put_off || pixel.phase() == pixel.planned_phase() || !record.is_running() {
                 continue;
             }
             let (total, cost, most) = match (slot.minimum, pixel.requested()) {

@@ -159,7 +159,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             }
         };
         // Until SEPTR and ACKEN are set, a chip may wait for echoes and answers that never come.
-        let unlinked = stage == Stage::Identifying
+        // Beside a leader that has been taken over, a chip has most likely been set up too.
+        let is_warm =
+            index > 0 && link == Link::Answering && self.chips.first()?.stage >= Stage::Placed;
+        let unlinked = stage == Stage::Identifying && !is_warm
             || task.job == Job::Link
             || stage == Stage::Darkening && task.job < Job::Link;
         command.pace = match task.step {
