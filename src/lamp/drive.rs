@@ -100,8 +100,8 @@ blocking_and_async!(
         ///
         /// A call is short: at 1 Mbit/s with the default settings it takes up to 3 ms, or 5 ms
         /// with a fault. It stops at the first exchange that fails and leaves the retry to the next
-        /// call, though a TPS92662 that fails to acknowledge its widths is first asked whether it
-        /// has reset.
+        /// call, with one exception: if a chip does not acknowledge a write that would light it
+        /// after a reset, it is asked at once whether it has reset.
         ///
         /// `clock` reads a free-running count of microseconds, which may wrap. It is read before
         /// and after each exchange. With nothing to do, the call sends nothing, unless the watchdog

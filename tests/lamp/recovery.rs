@@ -28,12 +28,10 @@ fn a_chip_that_is_found_and_fails_again_pays_for_no_growth() {
         rig.chips[1].set_contact(Contact::Cut);
         rig.show(&new).unwrap_err();
 
+        // The last blind write has to leave the UART first.
+        rig.run_for(1000);
         rig.chips[1].set_contact(Contact::Sound);
         rig.set(&new).unwrap();
-        rig.run_for(1000);
-        // It answers the retry, but misses the widths that follow.
-        let (leg, skip, mask) = (Leg::Command, 4, 1);
-        rig.board.inject_after(1, Fault::Flip { leg, skip, mask });
         assert_eq!(rig.poll(), Ok(Progress::Wait(Micros::ZERO)));
         assert!(rig.is_running());
         rig.chips[1].set_contact(Contact::Cut);

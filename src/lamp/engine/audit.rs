@@ -76,6 +76,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if agrees || !was_set || record.has(job) {
             return None;
         }
+        // It may be a reset that no status has shown yet.
+        record.request_status();
         record.news.report_repair();
         match job {
             Job::SendClock => self.lose_clock(),

@@ -19,7 +19,6 @@
 use super::State;
 use super::chip::Stage;
 use super::job::{Job, Jobs};
-use super::leader::Clock;
 use super::limit::Fit;
 use super::news::Trouble;
 use super::tally::{Phases, Share, Terms};
@@ -87,7 +86,7 @@ impl Change {
     }
 
     /// Whether no pixel can be wider than was last promised.
-    pub fn has_shrunk(&self) -> bool {
+    fn has_shrunk(&self) -> bool {
         self.is_confirmed() && self.settling.is_over()
     }
 }
@@ -113,9 +112,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
 
     /// The same, if anything waits for that.
     pub(super) fn change_wait(&self) -> Countdown {
-        let is_awaited = self.change.remainder == Remainder::Growth
-            || self.replan.is_moving()
-            || self.leader.clock == Clock::Off && self.leader_sends_clock();
+        let is_awaited = self.change.remainder == Remainder::Growth || self.replan.is_moving();
         if is_awaited {
             self.change.settling
         } else {

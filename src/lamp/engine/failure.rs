@@ -11,7 +11,7 @@
 
 use super::State;
 use super::chip::{ChipRecord, Link, Loss, Stage};
-use super::job::Job;
+use super::job::{Job, Jobs};
 use crate::bus::Cause;
 use crate::lamp::Chip;
 use crate::lamp::family::{AfterReset, Setting};
@@ -195,7 +195,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     pub(super) fn take_turn(&mut self) {
         for record in &mut self.chips {
             record.retry_in = record.retry_in.saturating_sub(1);
-            if record.is_running() && record.todo.is_empty() {
+            if record.is_running() && !record.has_any(Jobs::ALL) {
                 record.losses = 0;
             }
         }

@@ -106,8 +106,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 free_running |= record.stage == Stage::Running;
             }
         }
-        // Frozen chips resume at another offset, for which those that ran on must first make room.
-        (!frozen || !free_running || self.change.has_shrunk())
+        // Frozen chips resume at another offset, for which those that ran on are first told to make
+        // room. Waiting for that to settle would leave some LEDs fully lit for two more periods.
+        (!frozen || !free_running || self.change.is_confirmed())
             && leader.answers()
             && leader.stage >= Stage::Darkening
             && !leader.has(Job::SendClock)

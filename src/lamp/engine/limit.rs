@@ -23,7 +23,7 @@ pub(super) struct Limiter {
     /// The most that the caller lets the common factor be.
     cap: Scale,
     /// The dimming on a healthy lamp. No source gets more.
-    common: Dimming,
+    pub common: Dimming,
     /// The peak at that dimming, if it fits every source.
     common_peak: Option<Millivolts>,
     /// The outcome of the sources that have been fitted so far.

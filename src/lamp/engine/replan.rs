@@ -14,11 +14,14 @@ use super::State;
 use super::chip::Stage;
 use super::job::Job;
 use crate::schedule::{Error, Outcome};
-use crate::units::{Phase, Width};
+use crate::units::{PERIOD, Phase, Width};
 
 /// A batch takes at most this part of the light, and this part of the budget. Two batches can be
 /// dark at once, as one is relit while the next is cleared.
 const BATCH_DIVISOR: u32 = 12;
+/// The parts of the period in which the choice of a batch counts lit pixels.
+const PARTS: usize = 16;
+const COUNTS: usize = PERIOD as usize / PARTS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Replan {
@@ -26,6 +29,28 @@ pub(super) enum Replan {
     Due,
     Clearing,
     Writing,
+}
+
+/// How many pixels are lit in each part of the period.
+struct Crowding([i16; PARTS]);
+
+impl Crowding {
+    /// The part that a count is nearest to the start of, without wrapping.
+    const fn part(count: u16) -> usize {
+        (count as usize + COUNTS / 2) / COUNTS
+    }
+
+    fn add(&mut self, phase: Phase, width: Width, change: i16) {
+        for part in Self::part(phase.get())..Self::part(phase.get() + width.get()) {
+            self.0[part % PARTS] += change;
+        }
+    }
+
+    /// The sum at two places under a pulse.
+    const fn under(&self, phase: Phase, width: Width) -> i16 {
+        let (start, quarter) = (phase.get() as usize, width.get() as usize / 4);
+        self.0[(start + quarter) / COUNTS % PARTS] + self.0[(start + 3 * quarter) / COUNTS % PARTS]
+    }
 }
 
 impl Replan {
@@ -63,59 +88,80 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if self.replan != Replan::Due || !self.may_grow() {
             return false;
         }
-        self.replan = Replan::Idle;
-        let slots = self.layout.slots();
-        let light = slots.iter().zip(&self.pixels);
-        let light: u32 = light
-            .map(|(_, pixel)| u32::from(pixel.requested().get()))
-            .sum();
-        let (mut darkened, mut reserved) = (0, 0);
-        // The old phases suit a silent chip's pulses, and the new ones would pile up on them.
-        let is_put_off = slots.iter().zip(&self.pixels).any(|(slot, pixel)| {
-            let record = self.chips.get(usize::from(slot.chip));
-            let is_stuck =
-                record.is_some_and(|record| !record.answers() && record.stage >= Stage::Placed);
-            is_stuck && pixel.phase() != pixel.planned_phase()
-        });
-        // In the beam's order, since any run of spread or packed phases fills the period evenly.
-        for (index, (slot, pixel)) in slots.iter().zip(&self.pixels).enumerate() {
-            let chip = usize::from(slot.chip);
-            let (Some(wiring), Some(record)) =
-                (self.layout.wirings().get(chip), self.chips.get_mut(chip))
-            else {
-                continue;
-            };
-            // A batch that a failure cut short is moved again.
-            if record.channels.moving != 0 && record.is_running() {
-                self.replan = Replan::Clearing;
-            }
-            if is_put_off || pixel.phase() == pixel.planned_phase() || !record.is_running() {
-                continue;
-            }
-            let (total, cost, most) = match (slot.minimum, pixel.requested()) {
-                (_, Width::DARK) => (&mut darkened, 0, u32::MAX),
-                (Width::DARK, width) => (&mut darkened, width.get().into(), light / BATCH_DIVISOR),
-                _ => {
-                    let budget = self.layout.budgets().get(usize::from(slot.source));
-                    let available = budget.map_or(0, |budget| budget.available().get());
-                    (
-                        &mut reserved,
-                        slot.vf.get().into(),
-                        available / BATCH_DIVISOR,
-                    )
-                }
-            };
-            if *total == 0 || *total + cost <= most {
-                *total += cost;
-                let channel = wiring.channels().find(|&(_, pixel)| pixel == index);
-                record.channels.moving |= channel.map_or(0, |(bit, _)| bit);
-                self.replan = Replan::Clearing;
+        let (mut source, mut light, mut is_put_off) = (None, 0, false);
+        for (slot, pixel) in self.layout.slots().iter().zip(&self.pixels) {
+            light += u32::from(pixel.requested().get());
+            if pixel.phase() != pixel.planned_phase()
+                && let Some(record) = self.chips.get(usize::from(slot.chip))
+                && record.stage >= Stage::Placed
+            {
+                // The old phases suit a silent chip's pulses, and new ones would pile up on them.
+                is_put_off |= !record.answers();
+                source = source.or(Some(slot.source));
             }
         }
-        if self.replan == Replan::Clearing {
+        if let Some(source) = source.filter(|_| !is_put_off) {
+            self.choose_batch(source, light / BATCH_DIVISOR);
+        }
+        // That includes any batch that a failure has cut short.
+        let mut running = self.chips.iter().filter(|record| record.is_running());
+        self.replan = Replan::Idle;
+        if running.any(|record| record.channels.moving != 0) {
+            self.replan = Replan::Clearing;
             self.invalidate_targets();
         }
         true
+    }
+
+    /// Takes those pixels of one source first that move from a crowded part of the period to an
+    /// emptier one. In any fixed order, old and new phases together can need twice the voltage.
+    fn choose_batch(&mut self, source: u8, mut light: u32) {
+        let (dimming, slots) = (self.limiter.common, self.layout.slots());
+        let mut crowding = Crowding([0; PARTS]);
+        for (slot, pixel) in slots.iter().zip(&self.pixels) {
+            if slot.source == source {
+                crowding.add(
+                    pixel.phase(),
+                    dimming.apply(pixel.requested(), slot.minimum),
+                    1,
+                );
+            }
+        }
+        let budget = self.layout.budgets().get(usize::from(source));
+        let mut volts = budget.map_or(0, |budget| budget.available().get()) / BATCH_DIVISOR;
+        let mut is_empty = true;
+        for least_gain in [3, 0, i16::MIN] {
+            for (wiring, record) in self.layout.wirings().iter().zip(&mut self.chips) {
+                for (bit, pixel) in wiring.channels() {
+                    let Some((slot, pixel)) = slots.get(pixel).zip(self.pixels.get(pixel)) else {
+                        continue;
+                    };
+                    let (from, to) = (pixel.phase(), pixel.planned_phase());
+                    let (left, cost) = match (slot.minimum, pixel.requested()) {
+                        (Width::DARK, width) | (_, width @ Width::DARK) => {
+                            (&mut light, width.get().into())
+                        }
+                        _ => (&mut volts, slot.vf.get().into()),
+                    };
+                    let is_free = record.channels.moving & bit == 0 && record.is_running();
+                    if from == to || slot.source != source || !is_free || cost > *left && !is_empty
+                    {
+                        continue;
+                    }
+                    let width = dimming.apply(pixel.requested(), slot.minimum);
+                    if crowding.under(from, width) - crowding.under(to, width) >= least_gain {
+                        crowding.add(from, width, -1);
+                        crowding.add(to, width, 1);
+                        (*left, is_empty) = (left.saturating_sub(cost), false);
+                        record.channels.moving |= bit;
+                    }
+                }
+            }
+            // Moves that crowd the period are made only if there are no others, and few at a time.
+            if least_gain == 0 {
+                (light, volts) = (light / 3 * u32::from(is_empty), 0);
+            }
+        }
     }
 
     /// A promise has settled, which ends the present step.

@@ -4,11 +4,11 @@
 //! |---|---|---|
 //! | `Read` | The registers, or the byte whose other bits are kept | `Prove` if all zeros; `Write`; or done |
 //! | `Prove`, `Reread` | Something that is never zero, then the same read | As after `Read` |
-//! | `Check` | The status, just before widths go to a chip with no fail-safe state | `Write` |
+//! | `Check` | The status, just before a write that would light a chip that had reset | `Write` |
 //! | `Write` | One frame | `Recheck`, `Verify`, the next frame, or done |
 //! | `Recheck` | The status again, after a TPS92661's OFF counts | `Verify` |
 //! | `Verify`, `VerifyLate` | The frame read back, at once and then two periods later | The next frame, or done |
-//! | `Probe` | The status at once, when a TPS92662 does not acknowledge its widths | The job again |
+//! | `Probe` | The status at once, when such a write is not acknowledged | The job again |
 
 use super::State;
 use super::chip::{Link, Stage, darkening_job};
@@ -118,11 +118,12 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             (_, Kind::ReadControls) => read(family.controls?),
             (_, Kind::ReadFaults) => read((family.faults.first()?.1, 2)),
             (step, kind) => {
-                // Without this, a chip that had reset would show them at the wrong phases.
-                let needs_check = Jobs::PATTERN.contains(task.job)
-                    && stage >= Stage::Placed
-                    && family.after_reset != AfterReset::FailSafe
-                    && self.traffic.last != Last::Checked(index as u8);
+                // Without this, a chip that had reset would be lit with one phase for all channels.
+                let may_light = match family.after_reset {
+                    AfterReset::FailSafe => task.job == Job::Release,
+                    _ => Jobs::PATTERN.contains(task.job) && stage >= Stage::Placed,
+                };
+                let needs_check = may_light && self.traffic.last != Last::Checked(index as u8);
                 if task.job == Job::EnableMasks && darkening_job(chip) != task.job {
                     return None;
                 }
@@ -146,7 +147,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                     _ if needs_check => {
                         task.step = Step::Check;
                         let mut command = read(family.status);
-                        if family.after_reset == AfterReset::Lights {
+                        if family.after_reset != AfterReset::Disabled {
                             command.urgency = Urgency::Exposed;
                         }
                         command
@@ -232,17 +233,22 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     ) -> Option<Cause<()>> {
         let (index, mut task) = (owner.chip(), (*self.task_slot(owner)?)?);
         let (wiring, record) = self.chip_mut(index)?;
-        let is_exposed = wiring.chip.family.after_reset == AfterReset::Lights
-            && (task.job, task.step) == (Job::Widths, Step::Write)
-            && record.stage >= Stage::Placed;
+        let is_exposed = task.step == Step::Write
+            && match wiring.chip.family.after_reset {
+                AfterReset::Lights => task.job == Job::Widths && record.stage >= Stage::Placed,
+                _ => task.job == Job::Release,
+            };
         let flow = match result {
-            // It may have reset since the check, and then shows these widths at one phase.
+            // It may have reset since the check, and is then lit with one phase for all channels.
             Err(Cause::NoReply) if is_exposed => Ok(Flow::Follow(Step::Probe)),
             Err(cause) => Err(cause),
             Ok(data) => self.take_answer(owner, &mut task, command, data, prompt),
         };
         if task.step == Step::Probe && !matches!(flow, Ok(Flow::Done)) {
-            self.chip_mut(index)?.1.blind_write = Some(Setting::Dark);
+            self.chip_mut(index)?.1.blind_write = Some(match (task.job, &flow) {
+                (Job::Release, Ok(Flow::Void)) => Setting::UndoRelease(task.value as u8),
+                _ => Setting::Dark,
+            });
         }
         match flow {
             Ok(Flow::Follow(step) | Flow::Later(step)) => {
@@ -375,7 +381,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 task.value = first.into();
                 let frame = self.encode_setting(index, setting);
                 match frame.is_some_and(|frame| frame.matches(first)) {
-                    true if task.job != Job::Release => Flow::Done,
+                    // The check before it must not be a follow-up, as it needs room in the call.
+                    _ if task.job == Job::Release => Flow::Later(Step::Write),
+                    true => Flow::Done,
                     _ => Flow::Follow(Step::Write),
                 }
             }

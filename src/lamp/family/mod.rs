@@ -76,6 +76,8 @@ pub(super) enum Setting {
     LeaveStandalone,
     /// Out of fail-safe, with the supply watched.
     Release,
+    /// MTPCFG as this, but without FS_PIN. Whether that returns a chip to fail-safe is not known.
+    UndoRelease(u8),
     /// The flags of this kind of LED fault cleared.
     ClearFaults(u8),
     /// Every channel dark, whatever its phase.

@@ -69,6 +69,9 @@ fn encode(setting: Setting, chip: &Context) -> Option<RegisterWrite> {
             none.with_cmwen(chip.config.watchdog.is_some()),
         ),
         Setting::EnterLimpHome => RegisterWrite::whole(CmwTap::new().with_tap(WatchdogTap::MIN)),
+        Setting::UndoRelease(bits) => {
+            RegisterWrite::whole(MtpCfg::from_bits(bits).with_fs_pin(false))
+        }
         Setting::LeaveStandalone => RegisterWrite::whole(MtpCfg::new()),
         Setting::ClearFaults(kind) => {
             RegisterWrite::raw(THIRD.faults.get(usize::from(kind))?.1, &[0; 2])
