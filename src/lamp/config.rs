@@ -1,5 +1,6 @@
 //! How a lamp behaves.
 
+use super::engine::Gliding;
 use crate::register::WatchdogTap;
 use crate::schedule::Limit;
 use crate::tps92662::registers::Addressing;
@@ -25,6 +26,7 @@ pub struct Config {
     pub(super) addressing: Addressing,
     pub(super) short_frames: bool,
     pub(super) standalone_exit: bool,
+    pub(super) glide: Option<Gliding>,
 }
 
 impl Config {
@@ -40,6 +42,7 @@ impl Config {
             addressing: Addressing::UpTo8,
             short_frames: false,
             standalone_exit: false,
+            glide: None,
         }
     }
 
@@ -55,6 +58,28 @@ impl Config {
     #[must_use]
     pub const fn with_limit(mut self, limit: Limit) -> Self {
         self.limit = limit;
+        self
+    }
+
+    /// Whether the phases glide: the pulses are packed end to end, and follow the pattern in small
+    /// steps. That gives more light than fixed phases do, and a factor that hardly changes as a
+    /// beam moves. A new pattern takes several steps to arrive, each of two periods and its frames.
+    ///
+    /// It rests on one more assumption than fixed phases do: a pulse that is moved by less than its
+    /// width stays between its earliest start and its latest end. TI documents that for the
+    /// TPS92661. For the third generation it rests on one source, and for the second on none. See
+    /// `docs/time-multiplexing.md`.
+    ///
+    /// The lamp then chooses every phase itself, so it takes only the pattern from a `replan`. A
+    /// program that never passes `true` here links none of the code.
+    #[must_use]
+    #[inline(always)] // So that the functions are not linked for `false`.
+    pub const fn with_glide(mut self, glide: bool) -> Self {
+        self.glide = if glide {
+            Some(Gliding::FUNCTIONS)
+        } else {
+            None
+        };
         self
     }
 

@@ -18,6 +18,8 @@ pub(crate) enum Move {
     /// A promise is settling: shrink, and leave it be. Renewing it for each new pattern would
     /// let a fast stream of patterns put off all growth for ever.
     Shrink,
+    /// A gliding step has [granted](Track::grant) each pixel a width: go there.
+    Glide,
 }
 
 /// The widths of one pixel during a change.
@@ -101,6 +103,18 @@ impl Track {
         self.ceiling = self.promised;
     }
 
+    /// As [`settle`](Self::settle), but the ceiling does not rise, nor fall below `least`.
+    #[inline]
+    pub(crate) fn settle_down(&mut self, least: Width) {
+        self.ceiling = self.ceiling.min(self.promised.max(least));
+    }
+
+    /// The budget has room for `width` now, and the pixel will be no wider.
+    #[inline]
+    pub(crate) fn grant(&mut self, width: Width) {
+        (self.promised, self.ceiling) = (width, self.ceiling.max(width));
+    }
+
     /// A pixel that is `silent` confirms nothing, so it can promise no less than its ceiling.
     #[inline]
     pub(crate) fn make(&mut self, step: Move, silent: bool) {
@@ -110,8 +124,9 @@ impl Track {
         self.held = self.target.min(match step {
             Move::Direct | Move::Grow => self.ceiling,
             Move::Promise | Move::Shrink => self.held,
+            Move::Glide => self.promised,
         });
-        if step != Move::Shrink {
+        if !matches!(step, Move::Shrink | Move::Glide) {
             self.promised = if silent { self.ceiling } else { self.target };
         }
     }

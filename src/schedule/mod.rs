@@ -42,6 +42,7 @@ mod budget;
 pub(crate) mod change;
 mod error;
 mod fixed;
+pub(crate) mod glide;
 mod led;
 mod light;
 pub(crate) mod limiter;

@@ -3,7 +3,7 @@
 use core::fmt;
 
 use super::Budget;
-use crate::units::{Millivolts, OutOfRange, PERIOD, Width};
+use crate::units::{ForwardVoltage, Millivolts, OutOfRange, PERIOD, Width};
 
 /// What to do with a pattern that asks for more than a budget allows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -59,6 +59,15 @@ impl Scale {
         let counts = width.get() as u32 * self.0 as u32 / PERIOD as u32;
         // It is in range already. The remainder tells the compiler so, at no cost.
         Width::saturating(counts as u16 % PERIOD)
+    }
+
+    /// `vf` times the factor, rounded up.
+    #[inline]
+    pub(crate) const fn apply_to_voltage(self, vf: ForwardVoltage) -> ForwardVoltage {
+        if self.0 == PERIOD {
+            return vf;
+        }
+        ForwardVoltage::saturating((vf.get() as u32 * self.0 as u32).div_ceil(PERIOD as u32) as u16)
     }
 
     /// Checks a factor, in 1024ths, at run time.

@@ -3,6 +3,8 @@
 
 #[path = "../support/beams.rs"]
 mod beams;
+#[path = "../support/gliding.rs"]
+mod gliding;
 #[path = "../support/worst_case.rs"]
 mod worst_case;
 
@@ -16,6 +18,7 @@ mod dropped;
 mod engine;
 mod failures;
 mod faults;
+mod glide;
 mod in_step;
 mod layout;
 mod observer;

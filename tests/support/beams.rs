@@ -28,6 +28,8 @@ pub enum Motion {
     Still,
     /// One beam that swivels while its gap crosses it.
     Moving,
+    /// One beam with no gap that swings to and fro once in 100 patterns.
+    Swinging,
     /// Dark, full and random widths.
     Jumpy,
 }
@@ -101,6 +103,7 @@ impl Table {
         let patterns = match motion {
             Motion::Still => (0..6).map(|_| still(pixels, rng)).collect(),
             Motion::Moving => moving(pixels, rng),
+            Motion::Swinging => swinging(pixels, rng),
             Motion::Jumpy => {
                 let mut patterns: Vec<_> = (0..12).map(|_| jumpy(pixels, rng)).collect();
                 patterns[3].fill(Width::FULL);
@@ -209,6 +212,13 @@ fn moving(pixels: usize, rng: &mut Rng) -> Vec<Vec<Width>> {
         )
     };
     (0..24).map(pattern).collect()
+}
+
+fn swinging(pixels: usize, rng: &mut Rng) -> Vec<Vec<Width>> {
+    let (swing, deviation) = (between(0.15, 0.25, rng), between(0.15, 0.25, rng));
+    let centre = |step: u8| 0.5 + swing * (f64::from(step) / 100.0 * TAU).sin();
+    let beams = (0..100).map(|step| beam(pixels, centre(step), deviation, 1.0));
+    beams.collect()
 }
 
 fn jumpy(pixels: usize, rng: &mut Rng) -> Vec<Width> {

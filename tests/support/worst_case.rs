@@ -39,6 +39,8 @@ struct Field {
     lingering: Vec<(u16, u32)>,
     /// The value of the last write, and its time.
     written: Option<(u16, u32)>,
+    /// A value that the chip may take by itself.
+    fallback: Option<u16>,
 }
 
 impl Field {
@@ -89,7 +91,11 @@ impl Field {
 
     fn in_force(&self) -> impl Iterator<Item = u16> + Clone {
         let lingering = self.lingering.iter().map(|&(value, _)| value);
-        self.held.iter().copied().chain(lingering)
+        self.held
+            .iter()
+            .copied()
+            .chain(lingering)
+            .chain(self.fallback)
     }
 
     fn certain(&self) -> Option<u16> {
@@ -209,6 +215,7 @@ pub struct WorstCase {
     /// Writes that raised the worst case at all.
     pub growths: usize,
     gliding: bool,
+    guard: usize,
 }
 
 impl WorstCase {
@@ -219,6 +226,7 @@ impl WorstCase {
             held: vec![ANYTHING],
             lingering: Vec::new(),
             written: None,
+            fallback: None,
         };
         let channel = |wire| {
             (
@@ -233,12 +241,23 @@ impl WorstCase {
             counts_over: 0,
             growths: 0,
             gliding: false,
+            guard: 0,
         }))
     }
 
     /// Adds the rule for phases that move in small steps.
     pub fn allow_gliding(&mut self) {
         self.gliding = true;
+    }
+
+    /// From now on a pixel may take this width at any moment. Not for a TPS92661.
+    pub fn allow_limp_home(&mut self, pixel: usize, width: u16) {
+        self.channels[pixel].1[1].fallback = Some(width);
+    }
+
+    /// Counts each pulse as this much longer.
+    pub fn set_guard(&mut self, counts: u16) {
+        self.guard = counts.into();
     }
 
     /// Changes the budget of every source.
@@ -304,6 +323,11 @@ impl WorstCase {
             .filter(|(wire, _)| wire.source == source)
         {
             let (start, length) = widest(wire, fields, self.gliding);
+            let length = if length == 0 {
+                0
+            } else {
+                (length + self.guard).min(1024)
+            };
             steps[start] += wire.millivolts;
             steps[start + length] -= wire.millivolts;
         }

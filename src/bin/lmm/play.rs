@@ -30,7 +30,7 @@ The table must name every chip on the string. The last pattern stays lit.
 
 Examples:
   lmm play beam.csv --vmax 55 --sim --trace play.trace
-  lmm play swing.csv --vmax 55 --phases spread --every 20 --sim
+  lmm play swing.csv --vmax 55 --phases glide --every 20 --sim
   lmm play beam.csv --vmax 55 --headroom 2 --hold 2000 --port /dev/ttyUSB0 --echo")]
 pub struct Args {
     /// A pixel table (CSV), as for `plan`
@@ -74,6 +74,8 @@ enum Placement {
     Tuned,
     /// Fixed phases that suit any beam
     Spread,
+    /// Packed phases that follow the beam in small steps
+    Glide,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -255,6 +257,7 @@ impl LampArgs {
             .with_pwm_frequency(Hertz::new(self.pwm))
             .with_sync_wire(!self.no_sync_wire)
             .with_addressing(addressing)
+            .with_glide(self.phases == Placement::Glide)
     }
 
     /// The table's pixels, with their phases. Tuned ones are made for `patterns`.
@@ -268,7 +271,7 @@ impl LampArgs {
         let planner = Planner::new(&leds, budgets)?;
         let phases = match self.phases {
             Placement::Tuned => tune(&planner, patterns)?,
-            Placement::Spread => planner.spread().to_vec(),
+            Placement::Spread | Placement::Glide => planner.spread().to_vec(),
         };
         let pixels = table.pixels.iter().zip(phases).map(|(pixel, phase)| {
             let placed = Pixel::new(

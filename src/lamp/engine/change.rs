@@ -18,6 +18,7 @@
 
 use super::State;
 use super::chip::Stage;
+use super::glide::Occasion;
 use super::job::{Job, Jobs};
 use super::limit::Fit;
 use super::news::Trouble;
@@ -85,8 +86,21 @@ impl Change {
         self.promise == Promise::Confirmed
     }
 
+    pub fn has_promise(&self) -> bool {
+        self.promise != Promise::None
+    }
+
+    pub const fn withdraw_promise(&mut self) {
+        self.promise = Promise::None;
+    }
+
+    /// Asks for another move once the last has settled.
+    pub const fn await_settling(&mut self) {
+        self.remainder = Remainder::Growth;
+    }
+
     /// Whether no pixel can be wider than was last promised.
-    fn has_shrunk(&self) -> bool {
+    pub fn has_shrunk(&self) -> bool {
         self.is_confirmed() && self.settling.is_over()
     }
 }
@@ -146,7 +160,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             Work::Idle => {}
             Work::Refit => {
                 self.restore_requests();
-                self.begin_fitting();
+                if !self.glide(Occasion::Refit) {
+                    self.begin_fitting();
+                }
             }
             Work::Fit(source, fit) => self.continue_fitting(source.into(), fit),
             Work::Choose => self.choose_move(),
@@ -174,6 +190,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     fn choose_move(&mut self) {
         let may_grow = self.may_grow();
         let settled = may_grow && self.change.has_shrunk();
+        if settled && self.glide(Occasion::Settled) {
+            return;
+        }
         let step = match self.change.promise {
             _ if settled => Move::Grow,
             Promise::None => Move::Promise,
@@ -181,7 +200,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         };
         let is_paid_for = settled && self.settle();
         // A direct move renews the promise, which a moving phase needs to see settle.
-        self.change.work = match may_grow && !is_paid_for && !self.replan.is_moving() {
+        let may_move = self.replan.is_moving() || self.glides();
+        self.change.work = match may_grow && !is_paid_for && !may_move {
             true => Work::Union(0, step),
             false => Work::Move(step),
         };
@@ -214,7 +234,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     #[inline(never)]
     fn make_move(&mut self, step: Move) {
         let silent = self.census().silent;
-        let (mut behind, mut frees_budget) = (false, self.replan.is_moving());
+        let (mut behind, mut frees_budget) = (false, self.replan.is_moving() || self.glides());
         let chips = self.layout.wirings().iter().zip(&mut self.chips);
         for (index, (wiring, record)) in chips.enumerate() {
             if record.stage < Stage::Placed {
@@ -250,7 +270,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 }
             }
         }
-        if matches!(step, Move::Direct | Move::Grow) || !behind {
+        if matches!(step, Move::Direct | Move::Grow | Move::Glide) || !behind {
             for record in self.chips.iter_mut().filter(|record| record.is_running()) {
                 if record.news.trouble == Trouble::Ongoing {
                     record.news.trouble = Trouble::Ending;
@@ -270,6 +290,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             _ => Remainder::Nothing,
         };
         self.change.work = Work::Idle;
+        self.glide(Occasion::Outputs);
         self.note_confirmations();
     }
 

@@ -7,6 +7,7 @@
 use super::State;
 use super::chip::{ChipRecord, Link, Loss, Stage, all_channels, darkening_job};
 use super::command::{Command, Purpose};
+use super::glide::Occasion;
 use super::job::{Job, Jobs};
 use super::priority::Last;
 use crate::bus::Pace;
@@ -62,6 +63,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 }
             }
         }
+        self.glide(Occasion::Outputs);
     }
 
     /// The most urgent frame that darkens a pixel, or that narrows one for a mask.

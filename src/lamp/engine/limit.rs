@@ -7,11 +7,13 @@
 use super::State;
 use super::change::Work;
 use super::chip::Stage;
+use super::glide::Occasion;
 use super::news::{Minimums, Trouble};
 use super::sources::Source;
 use super::tally::{Phases, Share, Terms, limp_home_at};
 use crate::lamp::wiring::chip_bit;
 use crate::schedule::limiter::{Demand, Dimming, Search};
+use crate::schedule::sweep::Tally;
 use crate::schedule::{Error, Limit, Outcome, OverBudget, Scale};
 use crate::units::{Millivolts, Width};
 
@@ -21,13 +23,13 @@ const NEARLY_WHOLE: Scale = Scale::of::<1022>();
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Limiter {
     /// The most that the caller lets the common factor be.
-    cap: Scale,
+    pub cap: Scale,
     /// The dimming on a healthy lamp. No source gets more.
     pub common: Dimming,
     /// The peak at that dimming, if it fits every source.
-    common_peak: Option<Millivolts>,
+    pub common_peak: Option<Millivolts>,
     /// The outcome of the sources that have been fitted so far.
-    draft: Outcome,
+    pub draft: Outcome,
     pub outcome: Outcome,
 }
 
@@ -114,6 +116,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
 
     #[inline(never)]
     fn find_common_dimming(&mut self, limit: Limit) -> Result<(), OverBudget> {
+        if self.glides() && self.try_glide(Occasion::FindFactor(limit))? {
+            return Ok(());
+        }
         self.index_phases(Phases::Planned);
         let search = Search::up_to(self.limiter.cap);
         let search = match limit {
@@ -143,6 +148,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
 
     /// The targets hold the requests. Fits them without a pause, so that the outcome is known.
     fn finish_fitting(&mut self) {
+        if self.glide(Occasion::Deliver) {
+            return;
+        }
         self.index_phases(Phases::Present);
         self.begin_fitting();
         while let Work::Fit(source, fit) = self.change.work {
@@ -345,11 +353,17 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     #[inline(never)]
     fn light_what_has_room(&mut self, source: &Source, terms: &Terms) {
         let (mut steps, mut peak) = ([0; PIXELS], Millivolts::ZERO);
+        // A gliding lamp keeps no index, and goes without this.
+        let Some(sweep) = self.index.sweep() else {
+            return;
+        };
         let whole = Share::of(Dimming::to(Scale::FULL));
         let carried = self
-            .tally(source, whole, terms, u32::MAX, &mut steps)
+            .tally(sweep, source, whole, terms, u32::MAX, &mut steps)
             .carried();
-        let mut room = self.index.levels(source, carried, &mut steps);
+        let mut room = Tally::new(sweep, source.budget, &mut steps)
+            .resume(carried)
+            .into_levels();
         for (slot, pixel) in self.layout.slots().iter().zip(&mut self.pixels) {
             let is_free =
                 terms.silent & chip_bit(slot.chip.into()) == 0 && !self.replan.is_moving();
@@ -369,6 +383,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     fn end_fitting(&mut self, terms: &Terms) {
+        if self.glide(Occasion::Fitted) {
+            self.restore_requests();
+            return self.begin_fitting();
+        }
         let Limiter {
             common,
             common_peak,

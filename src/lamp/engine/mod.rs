@@ -11,6 +11,7 @@ mod command;
 mod darken;
 mod delta_frames;
 mod failure;
+mod glide;
 mod job;
 mod leader;
 mod limit;
@@ -29,6 +30,7 @@ mod time;
 mod watchdog;
 
 pub(super) use command::Allowance;
+pub(super) use glide::Gliding;
 pub(super) use priority::{Completion, Next, Scope};
 pub(super) use state::State;
 

@@ -73,7 +73,12 @@ impl PixelState {
     /// The width that is sent: what the budget has granted, times the level and the mask.
     #[inline]
     pub fn output(&self, slot: &Slot, level: Scale) -> Width {
-        let mut width = self.track.held();
+        self.output_of(self.track.held(), slot, level)
+    }
+
+    /// The same, if it were granted `width`.
+    #[inline]
+    pub fn output_of(&self, mut width: Width, slot: &Slot, level: Scale) -> Width {
         if level != Scale::FULL {
             width = level.apply(width).max(slot.minimum.min(width));
         }

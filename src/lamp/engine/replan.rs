@@ -12,6 +12,7 @@
 
 use super::State;
 use super::chip::Stage;
+use super::glide::Occasion;
 use super::job::Job;
 use crate::schedule::{Error, Outcome};
 use crate::units::{PERIOD, Phase, Width};
@@ -63,6 +64,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Takes new phases with a pattern for them. After an error the old ones stand.
     pub fn replan(&mut self, phases: &[Phase], pattern: &[Width]) -> Result<Outcome, Error> {
         self.check_length(phases.len())?;
+        if self.glides() {
+            return self.set(pattern);
+        }
         let old = self.pixels.each_ref().map(|pixel| pixel.planned_phase());
         self.plan(phases);
         self.set(pattern).inspect_err(|_| self.plan(&old))
@@ -76,6 +80,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     pub(super) fn phases_have_changed(&mut self) {
+        self.glide(Occasion::PhasesRead);
         self.index.invalidate();
         if self.replan == Replan::Idle {
             self.replan = Replan::Due;

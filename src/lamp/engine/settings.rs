@@ -46,6 +46,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                     }
                 }
             }
+            self.restrict_widths(wiring, setting, &mut context);
         }
         (wiring.chip.family.encode)(setting, &context)
     }

@@ -2,7 +2,7 @@
 
 use super::State;
 use crate::schedule::{Budget, Error, Outcome, Scale};
-use crate::units::{ForwardVoltage, PERIOD};
+use crate::units::ForwardVoltage;
 
 /// How many sources may differ from the layout at one time.
 const MOST_ADJUSTED: usize = 8;
@@ -10,19 +10,23 @@ const MOST_ADJUSTED: usize = 8;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Source {
     pub budget: Budget,
-    vf_scale: Scale,
+    pub vf_scale: Scale,
     pub index: u8,
 }
 
 impl Source {
+    fn in_layout(budgets: &[Budget], index: usize) -> Option<Self> {
+        Some(Self {
+            budget: *budgets.get(index)?,
+            vf_scale: Scale::FULL,
+            index: index as u8,
+        })
+    }
+
     /// A forward voltage from the layout as it is now, rounded up.
     #[inline]
     pub fn vf(&self, highest: ForwardVoltage) -> ForwardVoltage {
-        if self.vf_scale == Scale::FULL {
-            return highest;
-        }
-        let scaled = u32::from(highest.get()) * u32::from(self.vf_scale.get());
-        ForwardVoltage::saturating(scaled.div_ceil(PERIOD.into()) as u16)
+        self.vf_scale.apply_to_voltage(highest)
     }
 
     /// Whether all that fits `other` fits this.
@@ -41,24 +45,21 @@ pub(super) struct Sources(heapless::Vec<Source, MOST_ADJUSTED, u8>);
 impl Sources {
     pub const NEW: Self = Self(heapless::Vec::new());
 
+    /// A source as it is now, given the layout's budgets.
+    pub fn get(&self, budgets: &[Budget], index: usize) -> Option<Source> {
+        let mut adjusted = self.0.iter().copied();
+        let adjusted = adjusted.find(|source| usize::from(source.index) == index);
+        adjusted.or_else(|| Source::in_layout(budgets, index))
+    }
+
     pub fn any_adjusted(&self) -> bool {
         !self.0.is_empty()
     }
 }
 
 impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
-    fn source_in_layout(&self, index: usize) -> Option<Source> {
-        Some(Source {
-            budget: *self.layout.budgets().get(index)?,
-            vf_scale: Scale::FULL,
-            index: index as u8,
-        })
-    }
-
     pub(super) fn source(&self, index: usize) -> Option<Source> {
-        let mut adjusted = self.sources.0.iter().copied();
-        let adjusted = adjusted.find(|source| usize::from(source.index) == index);
-        adjusted.or_else(|| self.source_in_layout(index))
+        self.sources.get(self.layout.budgets(), index)
     }
 
     pub fn set_budget(&mut self, source: u8, budget: Budget) -> Result<Outcome, Error> {
@@ -79,7 +80,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if new == old {
             return Ok(self.outcome());
         }
-        let is_adjusted = self.source_in_layout(new.index.into()) != Some(new);
+        let is_adjusted = Source::in_layout(self.layout.budgets(), new.index.into()) != Some(new);
         self.sources.0.retain(|source| source.index != new.index);
         if is_adjusted && self.sources.0.push(new).is_err() {
             let most = MOST_ADJUSTED;

@@ -44,7 +44,7 @@ pub(in crate::lamp) struct State<'a, const PIXELS: usize, const CHIPS: usize> {
     pub resets: u8,
     pub(super) sources: Sources,
     pub(super) chips: [ChipRecord; CHIPS],
-    pub(super) index: PhaseIndex,
+    pub(super) index: PhaseIndex<PIXELS>,
     pub(super) pixels: [PixelState; PIXELS],
 }
 
@@ -86,7 +86,7 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
             resets: 0,
             sources: Sources::NEW,
             chips: [ChipRecord::UNUSED; CHIPS],
-            index: PhaseIndex::STALE,
+            index: PhaseIndex::new(config.glide.is_some()),
             pixels: [PixelState::new(Phase::MIN); PIXELS],
         };
         let (wirings, mut index) = (layout.wirings(), 0);

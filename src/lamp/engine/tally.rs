@@ -1,14 +1,16 @@
 //! The worst-case voltage of one source, with chips that are silent, adrift or moving phases.
 
 use super::State;
+use super::glide::Glide;
 use super::pixel::PixelState;
 use super::sources::Source;
 use crate::Generation;
 use crate::lamp::Chip;
 use crate::lamp::family::limp_home_width;
 use crate::lamp::wiring::{Slot, chip_bit};
+use crate::schedule::glide::Link;
 use crate::schedule::limiter::Dimming;
-use crate::schedule::sweep::{Levels, Starts, Sweep, Tally};
+use crate::schedule::sweep::{Starts, Sweep, Tally};
 use crate::schedule::{OverBudget, Scale};
 use crate::units::{Millivolts, Phase, Pulse, Width};
 
@@ -39,30 +41,40 @@ enum Indexed {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct PhaseIndex {
-    sweep: Sweep,
+pub(super) struct PhaseIndex<const PIXELS: usize> {
     indexed: Indexed,
+    pub room: PhaseRoom<PIXELS>,
 }
 
-impl PhaseIndex {
-    pub const STALE: Self = Self {
-        sweep: Sweep::EMPTY,
-        indexed: Indexed::Nothing,
-    };
+/// A lamp that glides seldom needs an index, so it keeps its own state in that room.
+#[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "it takes PIXELS for 0")]
+pub(super) enum PhaseRoom<const PIXELS: usize> {
+    Index(Sweep),
+    Links(Glide, [Link; PIXELS]),
+}
+
+impl<const PIXELS: usize> PhaseIndex<PIXELS> {
+    #[inline(always)] // So that it is built in place.
+    pub const fn new(glides: bool) -> Self {
+        Self {
+            indexed: Indexed::Nothing,
+            room: match glides {
+                true => PhaseRoom::Links(Glide::NEW, [Link::NEW; PIXELS]),
+                false => PhaseRoom::Index(Sweep::EMPTY),
+            },
+        }
+    }
 
     pub const fn invalidate(&mut self) {
         self.indexed = Indexed::Nothing;
     }
 
-    /// The voltage at each turn-on count, from the steps of a tally.
-    pub fn levels<'a, const N: usize>(
-        &'a self,
-        source: &Source,
-        carried: i32,
-        steps: &'a mut [i32; N],
-    ) -> Levels<'a> {
-        let tally = Tally::new(&self.sweep, source.budget, steps);
-        tally.resume(carried).into_levels()
+    pub const fn sweep(&self) -> Option<&Sweep> {
+        match &self.room {
+            PhaseRoom::Index(sweep) => Some(sweep),
+            PhaseRoom::Links(..) => None,
+        }
     }
 
     /// Whether every pixel is known to be at its planned phase.
@@ -140,6 +152,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Makes the index good for `phases`. Says whether that took any work.
     #[inline(never)]
     pub(super) fn index_phases(&mut self, phases: Phases) -> bool {
+        let PhaseRoom::Index(sweep) = &mut self.index.room else {
+            return false;
+        };
         if [Indexed::Both, Indexed::Only(phases)].contains(&self.index.indexed) {
             return false;
         }
@@ -150,7 +165,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 indexed = Indexed::Only(phases);
             }
         }
-        self.index.sweep.index(&starts);
+        sweep.index(&starts);
         self.index.indexed = indexed;
         true
     }
@@ -164,23 +179,40 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         share: Share,
         terms: &Terms,
     ) -> Result<Millivolts, OverBudget> {
+        let mut peak = u32::MAX;
+        if let Some(sweep) = self.index.sweep() {
+            peak = self.peak(sweep, source, share, terms);
+        } else if let Some(gliding) = self.config.glide {
+            let pixels = self
+                .pixels
+                .get(..self.layout.pixel_count())
+                .unwrap_or_default();
+            let mut job = |sweep: &Sweep| peak = self.peak(sweep, source, share, terms);
+            gliding.with_sweep(pixels, terms.phases, &mut job);
+        }
+        OverBudget::check(source.index, source.budget, Millivolts::new(peak))
+    }
+
+    #[inline(never)]
+    fn peak(&self, sweep: &Sweep, source: &Source, share: Share, terms: &Terms) -> u32 {
         let (mut steps, mut peak) = ([0; PIXELS], 0);
         let (mut group, mut adrift) = (!terms.adrift, terms.adrift);
         while group != 0 {
             peak += self
-                .tally(source, share, terms, group, &mut steps)
+                .tally(sweep, source, share, terms, group, &mut steps)
                 .peak()
                 .get();
             group = adrift & adrift.wrapping_neg();
             adrift &= !group;
         }
-        OverBudget::check(source.index, source.budget, Millivolts::new(peak))
+        peak
     }
 
     /// Adds up the pixels that one source has on some `chips`.
     #[inline(never)]
     pub(super) fn tally<'s>(
-        &'s self,
+        &self,
+        sweep: &'s Sweep,
         source: &Source,
         share: Share,
         terms: &Terms,
@@ -188,7 +220,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         steps: &'s mut [i32; PIXELS],
     ) -> Tally<'s, PIXELS> {
         *steps = [0; PIXELS];
-        let mut tally = Tally::new(&self.index.sweep, source.budget, steps);
+        let mut tally = Tally::new(sweep, source.budget, steps);
         let slots = self.layout.slots();
         let is_plain = terms.holding == 0 && share.protected == Width::FULL;
         if is_plain && terms.phases == Phases::Planned {
@@ -214,8 +246,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             } else {
                 share.protected
             };
-            for (bit, pixel) in wiring.channels() {
-                let (Some(slot), Some(pixel)) = (slots.get(pixel), self.pixels.get(pixel)) else {
+            for (bit, number) in wiring.channels() {
+                let (Some(slot), Some(pixel)) = (slots.get(number), self.pixels.get(number)) else {
                     continue;
                 };
                 if slot.source != source.index {
@@ -236,10 +268,11 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                         _ => width = Width::FULL,
                     }
                 }
-                tally.add(
-                    source.vf(slot.vf),
-                    Pulse::new(pixel.phase(), width.max(limp_home)),
-                );
+                width = width.max(limp_home);
+                if silent {
+                    width = self.with_travel(number, width);
+                }
+                tally.add(source.vf(slot.vf), Pulse::new(pixel.phase(), width));
             }
         }
         tally

@@ -1,0 +1,257 @@
+//! What a gliding lamp does on each [`Occasion`].
+
+use super::{Mode, Occasion, Parts};
+use crate::lamp::engine::change::Work;
+use crate::lamp::engine::chip::Stage;
+use crate::lamp::wiring::chip_bit;
+use crate::schedule::change::Move;
+use crate::schedule::glide::Misfit;
+use crate::schedule::limiter::Dimming;
+use crate::schedule::{Limit, OverBudget};
+use crate::units::{Phase, Width};
+
+/// Joining is given up, until something changes, after this many steps or this many halts.
+const MOST_STEPS: u8 = 160;
+const MOST_HALTS: u8 = 12;
+/// Each halt shortens the chain that is aimed at by one more sixteenth, in a cycle of this length.
+const SQUEEZES: u8 = 3;
+
+const JOINING: Mode = Mode::Joining { steps: 0, halts: 0 };
+
+pub(super) fn decide(parts: &mut Parts<'_>, occasion: Occasion) -> Result<bool, OverBudget> {
+    Ok(match occasion {
+        Occasion::FindFactor(limit) => parts.find_factor(limit)?,
+        Occasion::Refit => {
+            let limit = match parts.limit {
+                Limit::Refuse => Limit::Scale,
+                limit => limit,
+            };
+            let has_given_up = parts.glide.mode == Mode::GivingUp;
+            parts.find_factor(limit)?;
+            if has_given_up {
+                parts.glide.mode = Mode::Fixed;
+            }
+            parts.deliver()
+        }
+        Occasion::Deliver => parts.deliver(),
+        Occasion::Fitted => parts.equalise(),
+        Occasion::Settled => parts.choose_move(),
+        Occasion::Outputs => {
+            if parts.change.has_shrunk() && parts.glide.restricted == 0 {
+                parts.end_travel();
+            }
+            parts.note_outputs();
+            let is_joining = matches!(parts.glide.mode, Mode::Joining { .. }) && parts.is_whole();
+            if is_joining || parts.glide.restricted & !parts.silent != 0 {
+                parts.change.await_settling();
+            }
+            true
+        }
+        Occasion::PhasesRead => {
+            parts.adopt_phases();
+            true
+        }
+    })
+}
+
+impl Parts<'_> {
+    /// Places the pattern on the chains. Off them too, no source is given more than their factor.
+    fn find_factor(&mut self, limit: Limit) -> Result<bool, OverBudget> {
+        let (is_first, cap) = (self.glide.mode == Mode::Unlinked, self.limiter.cap);
+        if is_first {
+            let mut chains = self.chains();
+            chains.link();
+            (self.glide.first, self.glide.mode) = (chains.first, JOINING);
+        }
+        let outcome = match self.chains().fit(limit, cap, false) {
+            Ok(outcome) => outcome,
+            Err(Misfit::Refused(over)) => return Err(over),
+            Err(Misfit::Minimums) => {
+                (self.glide.mode, self.limiter.common) = (Mode::Fixed, Dimming::to(cap));
+                return Ok(false);
+            }
+        };
+        if is_first {
+            // Limp-home widths are never dark, so they cannot jump to their places later.
+            for (pixel, link) in self.pixels.iter_mut().zip(&*self.links) {
+                pixel.set_planned_phase(link.phase_of_place());
+            }
+            self.adopt_phases();
+        }
+        if matches!(self.glide.mode, Mode::GivingUp | Mode::Fixed) {
+            self.glide.mode = JOINING;
+        }
+        self.limiter.draft = outcome;
+        self.limiter.common = Dimming::to(match limit {
+            Limit::ScaleEachSource => cap,
+            _ => outcome.scale(),
+        });
+        Ok(true)
+    }
+
+    /// Sets the targets, if the pulses are on the chains or can be put on them as they are.
+    fn deliver(&mut self) -> bool {
+        self.limiter.common_peak = None;
+        // Whatever could have upset the chains has also withdrawn the promise.
+        if let Mode::Chained { .. } = self.glide.mode
+            && !(self.is_whole() && (self.change.has_promise() || self.chains().holds()))
+        {
+            self.glide.mode = JOINING;
+        }
+        if !self.try_to_join() {
+            self.freeze_silent_chips();
+            return false;
+        }
+        let (limit, cap, scale) = (self.limit, self.limiter.cap, self.limiter.common.scale);
+        match limit {
+            Limit::ScaleEachSource => drop(self.chains().fit(limit, cap, true)),
+            _ => self.chains().deliver_all(scale),
+        }
+        (self.limiter.outcome, self.change.work) = (self.limiter.draft, Work::Choose);
+        true
+    }
+
+    /// Whether every chip answers, is in step, and has its phases and its whole limp-home widths.
+    fn is_whole(&self) -> bool {
+        let mut chips = self.chips.iter().take(self.wirings.len());
+        self.silent | self.adrift == 0
+            && chips.all(|record| {
+                let limp_home = record.limp_home;
+                record.stage >= Stage::Placed
+                    && limp_home.held().min(limp_home.target) == Width::FULL
+            })
+    }
+
+    /// Says whether the pulses are on the chains.
+    fn try_to_join(&mut self) -> bool {
+        if let Mode::Joining { .. } = self.glide.mode
+            && self.is_whole()
+            && !self.links.iter().any(|link| link.is_unsettled())
+            && self.chains().join()
+        {
+            self.glide.mode = Mode::Chained { waited: 0 };
+        }
+        matches!(self.glide.mode, Mode::Chained { .. })
+    }
+
+    /// A silent chip may have either of a moving pixel's phases. The pixel goes back to the earlier
+    /// one, so that the budget can count it as one longer pulse.
+    fn freeze_silent_chips(&mut self) {
+        let (pixels, mut moved) = (self.slots.iter().zip(&mut *self.pixels), 0);
+        for ((slot, pixel), link) in pixels.zip(&mut *self.links) {
+            let chip = chip_bit(slot.chip.into()) & self.silent;
+            if chip != 0 && link.travel() > 0 {
+                let phase = Phase::wrapping(pixel.phase().get().wrapping_sub(link.travel() as u16));
+                pixel.set_phase(phase);
+                pixel.set_planned_phase(phase);
+                link.turn_back();
+                moved |= chip;
+            }
+        }
+        self.send_again(moved, 0);
+    }
+
+    /// Off the chains each source is fitted by itself. A lamp with no fault then takes the least of
+    /// their factors for them all.
+    fn equalise(&mut self) -> bool {
+        let least = self.limiter.draft.scale();
+        let is_due = self.limit != Limit::ScaleEachSource
+            && self.silent | self.adrift == 0
+            && self.budgets.len() > 1
+            && least < self.limiter.common.scale;
+        if is_due {
+            self.limiter.common = Dimming::to(least);
+        }
+        is_due
+    }
+
+    fn choose_move(&mut self) -> bool {
+        let is_due_to_grow = self.settle();
+        let restricted = self.glide.restricted & !self.silent;
+        self.glide.restricted &= self.silent;
+        self.send_again(0, restricted);
+        if let Mode::Chained { waited } = self.glide.mode {
+            let is_short = self.move_phases(|chains| chains.step(waited));
+            (self.glide.mode, self.change.work) = match is_short {
+                Some(true) => (
+                    Mode::Chained {
+                        waited: waited.saturating_add(1),
+                    },
+                    Work::Move(Move::Glide),
+                ),
+                Some(false) => (Mode::Chained { waited: 0 }, Work::Move(Move::Glide)),
+                None => (JOINING, Work::Refit),
+            };
+            return true;
+        }
+        self.end_travel();
+        if restricted != 0 {
+            // Some pixel is wider than was promised, and is only now being narrowed.
+            self.change.work = Work::Move(Move::Promise);
+            return true;
+        }
+        if self.try_to_join() {
+            self.change.work = Work::Refit;
+            return true;
+        }
+        match self.glide.mode {
+            Mode::Joining { steps, halts } if self.is_whole() && !is_due_to_grow => {
+                self.approach(steps, halts);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    /// Lowers each ceiling to what may still be in force. Says whether some target is higher.
+    #[inline(never)]
+    fn settle(&mut self) -> bool {
+        let (mut is_due_to_grow, mut taken_over) = (false, 0);
+        let pixels = self.slots.iter().zip(&mut *self.pixels);
+        for ((slot, pixel), link) in pixels.zip(&*self.links) {
+            if pixel.track.held() > pixel.track.ceiling() {
+                taken_over |= chip_bit(slot.chip.into());
+            }
+            pixel.track.settle_down(if link.travel() == 0 {
+                Width::DARK
+            } else {
+                link.least_width()
+            });
+            is_due_to_grow |= pixel.track.held().min(pixel.track.ceiling()) < pixel.track.target;
+        }
+        self.send_again(0, taken_over);
+        is_due_to_grow
+    }
+
+    /// The pixels of the chips that answer have only their present phases now.
+    fn end_travel(&mut self) {
+        for (slot, link) in self.slots.iter().zip(&mut *self.links) {
+            if chip_bit(slot.chip.into()) & self.silent == 0 {
+                link.end_travel();
+            }
+        }
+    }
+
+    fn approach(&mut self, steps: u8, halts: u8) {
+        if steps >= MOST_STEPS || halts >= MOST_HALTS {
+            (self.glide.mode, self.change.work) = (Mode::GivingUp, Work::Refit);
+            return;
+        }
+        let moved = self.move_phases(|chains| chains.approach(halts % SQUEEZES));
+        let (steps, halts) = (steps + 1, halts + u8::from(!moved));
+        (self.glide.mode, self.change.work) =
+            (Mode::Joining { steps, halts }, Work::Move(Move::Promise));
+    }
+
+    /// Keeps the phases that a lit chip has, where a lamp with fixed phases would move them back.
+    fn adopt_phases(&mut self) {
+        for (slot, pixel) in self.slots.iter().zip(&mut *self.pixels) {
+            let record = self.chips.get(usize::from(slot.chip));
+            if record.is_some_and(|record| {
+                record.stage == Stage::Inspecting || record.stage >= Stage::Placing
+            }) {
+                pixel.set_planned_phase(pixel.phase());
+            }
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Leaving the chains when something goes wrong, and getting back onto them.
+
+use ti_lmm::sim::Contact;
+
+use super::{SIX, assert_between, patterns, poll_for, scaled, showing, sum};
+use crate::beams::Motion;
+use crate::rig::{FAMILIES, Mode, Plan, THIRD};
+use crate::trial::{Kind, SingleFault, Trial, sweep};
+
+#[test]
+fn a_gliding_lamp_is_taken_over_as_it_is() {
+    for parts in FAMILIES {
+        let plan = Plan::new(parts);
+        let beams = patterns(Motion::Still, &plan, 1);
+        let mut rig = showing(plan, &beams[0]);
+        rig.show(&beams[1]).unwrap();
+        let (widths, pulses) = (rig.settled(), rig.pulses());
+        rig.reboot();
+        rig.set(&beams[1]).unwrap();
+        poll_for(&mut rig, 100_000, |rig| {
+            assert_between(rig, &widths, &widths)
+        });
+        rig.assert_shown();
+        assert_eq!(rig.pulses(), pulses);
+    }
+}
+
+#[test]
+fn a_lamp_on_fixed_phases_is_taken_over_with_no_dip() {
+    for seed in 0..4 {
+        let plan = Plan::new(THIRD);
+        let beam = patterns(Motion::Swinging, &plan, seed).remove(20);
+        let best = showing(plan.clone(), &beam).programmed();
+        let mut rig = plan.started(Mode::Blocking);
+        rig.show(&beam).unwrap();
+        let old = rig.settled();
+        assert!(sum(&old) < sum(&best));
+
+        rig.plan.config = rig.plan.config.with_glide(true);
+        rig.model.borrow_mut().allow_gliding();
+        rig.reboot();
+        rig.set(&beam).unwrap();
+        poll_for(&mut rig, 1_500_000, |rig| assert_between(rig, &old, &best));
+        rig.assert_shown();
+        assert_eq!(rig.programmed(), best, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_chip_that_is_lost_in_mid_step_leaves_the_others_lit_and_gliding_resumes() {
+    for (seed, parts) in (0..).zip(FAMILIES.into_iter().chain([SIX])) {
+        let plan = Plan::new(parts);
+        let swing = patterns(Motion::Swinging, &plan, seed);
+        let best = showing(plan.clone(), &swing[9]).outcome().scale();
+        let mut rig = showing(plan, &swing[0]);
+        for pattern in &swing[..10] {
+            rig.set(pattern).unwrap();
+            poll_for(&mut rig, 6000, |_| {});
+        }
+        rig.chips[1].set_contact(Contact::Cut);
+        rig.run(50);
+        assert!(!rig.is_running());
+        let others = |widths: &[_]| sum(&widths[..12]) + sum(&widths[32..]);
+        let whole = scaled(&swing[9], best);
+        assert!(
+            others(&rig.programmed()) > others(&whole) * 2 / 3,
+            "{parts:?}: {}",
+            rig.outcome()
+        );
+
+        rig.chips[1].set_contact(Contact::Sound);
+        rig.run(400);
+        assert_eq!(rig.settled(), whole, "{parts:?}");
+        rig.assert_shown();
+    }
+}
+
+#[test]
+fn after_any_single_fault_under_a_moving_beam_the_lamp_recovers_within_its_budget() {
+    let title = "A fault strikes a gliding lamp";
+    let figures = sweep(title, Kind::ALL, 26, |case, figures| {
+        let mut plan = case.plan();
+        plan.config = plan.config.with_glide(true);
+        let swing = patterns(Motion::Swinging, &plan, case.seed);
+        let mut trial = Trial::cold_with(plan, case);
+        trial.rig.model.borrow_mut().allow_gliding();
+        trial.rig.set(&swing[0]).unwrap();
+        trial.rig.start().unwrap();
+        let fault = SingleFault::of_case(trial.case.number);
+        figures.describe(format_args!("{fault:?}"));
+        for (frame, pattern) in swing.into_iter().take(8).enumerate() {
+            trial.pattern = pattern;
+            if frame == 3 {
+                fault.begin(&mut trial);
+            }
+            trial.run(15);
+        }
+        trial.expect_the_pattern();
+        trial.finish(figures);
+    });
+    figures.assert_met();
+}
