@@ -24,12 +24,15 @@ mod worst_case;
 
 use std::process::ExitCode;
 
-use faults::{absent, calls, glare, leader, outage, pairs, replan, restart, upset};
+use faults::{
+    absent, calls, glare, leader, outage, pairs, replan, restart, stress, upset, variations,
+};
 use trial::Figures;
 
 const CASES: u32 = 400;
 const TRIALS: &[fn(u32) -> Figures] = &[
     outage::power_cut,
+    outage::brown_out_of_a_follower,
     outage::reset_while_mute,
     outage::reset_before_a_write,
     outage::common_brown_out,
@@ -51,8 +54,15 @@ const TRIALS: &[fn(u32) -> Figures] = &[
     absent::taken_for_lit,
     absent::known_to_be_dark,
     glare::during_a_fault,
+    glare::of_a_limp_home_pixel,
     glare::during_a_replan,
     pairs::of_single_faults,
+    stress::flapping_supply,
+    stress::leader_under_a_flood,
+    stress::lit_in_fail_safe,
+    stress::stopped_clock,
+    stress::shared_address,
+    variations::of_the_lamp,
     calls::when_healthy,
     calls::during_a_fault,
     |_| calls::cold_start(),

@@ -104,12 +104,15 @@ impl Soak {
             "counts over budget by the chips themselves",
             overshoot.by_the_chips,
         );
-        let in_the_model = trial.rig.model.borrow().counts_over as u32;
-        self.figures.at_most(
-            "counts over budget in the worst-case model",
-            in_the_model,
-            0,
-        );
+    }
+
+    /// The worst-case model follows the line alone, so it cannot judge the repair of an upset.
+    fn judge_by_the_model(&mut self, trial: &Trial, applies: bool) {
+        let counts = std::mem::take(&mut trial.rig.model.borrow_mut().counts_over) as u32;
+        if applies {
+            self.figures
+                .at_most("counts over budget in the worst-case model", counts, 0);
+        }
     }
 
     /// Only noise: random patterns, and plain reads that are checked against the chip.
@@ -131,6 +134,7 @@ impl Soak {
             self.plain_read(trial);
         }
         trial.recover(&mut self.figures);
+        self.judge_by_the_model(trial, true);
         let counts = trial.observer().referee.overshoot.by_the_lamp - before;
         self.figures.at_most(
             "counts over budget by the lamp's writes, with noise alone",
@@ -197,6 +201,10 @@ impl Soak {
         trial.rig.set_mask(&mask).unwrap();
         let time = trial.rng.u32(30..100);
         drive(trial, time);
+        // Two faults can stop a clock that neither would by itself.
+        deaf.extend(
+            (0..trial.rig.chips.len()).filter(|&chip| trial.rig.chips[chip].period().is_none()),
+        );
         trial.expect_the_pattern();
         masked.inspect(|&pixel| trial.healthy.widths[pixel] = 0);
         trial.recover(&mut self.figures);
@@ -208,6 +216,7 @@ impl Soak {
             .iter()
             .map(|&(_, mishap)| mishap)
             .collect();
+        let masked = masked.filter(|&pixel| !deaf.contains(&trial.chip_of(pixel)));
         deaf.extend(struck.iter().filter_map(|mishap| mishap.chip()));
         let spared = trial.pixels_without(&deaf);
         let is_dark = |view: &View| !view.limps_home && trial.is_dark(view, &spared);
@@ -231,6 +240,9 @@ impl Soak {
         self.figures.highest(mask, millis(glare.unwrap_or(0)));
         let counts = trial.observer().referee.overshoot.by_the_lamp - before;
         self.figures.budget(counts, trial.observer().races - races);
+
+        let is_upset = |mishap: &Mishap| matches!(mishap, Mishap::Upset { .. });
+        self.judge_by_the_model(trial, !struck.iter().any(is_upset));
 
         let is_false = |(_, event): &(u32, Event)| matches!(event, Event::LedFailed { .. });
         self.figures.never(

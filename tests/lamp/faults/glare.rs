@@ -3,9 +3,9 @@
 use ti_lmm::schedule::Scale;
 use ti_lmm::units::Width;
 
-use crate::trial::{Figures, Kind, SingleFault, Trial, millis, sweep};
+use crate::trial::{Figures, Kind, SingleFault, Trial, millis, sweep, sweep_of};
 
-/// One lit pixel on each chip that hears. Limp-home is for when the lamp cannot be told anything.
+/// One lit pixel on each chip that hears. Those with a limp-home width have a trial of their own.
 fn glaring_pixels(trial: &mut Trial, deaf: &[usize]) -> Vec<usize> {
     let mut pixels = trial.pixels_without(deaf);
     pixels.retain(|&pixel| trial.healthy.widths[pixel] > 0 && !trial.case.limps_home(pixel));
@@ -63,6 +63,42 @@ pub fn during_a_fault(cases: u32) -> Figures {
 #[test]
 fn a_pixel_is_dark_within_20_ms_during_any_single_fault() {
     during_a_fault(65).assert_met();
+}
+
+pub fn of_a_limp_home_pixel(cases: u32) -> Figures {
+    let title = "A pixel with a limp-home width is masked during a single fault";
+    sweep_of(
+        title,
+        Kind::ALL,
+        cases,
+        |case| case.watchdog = true,
+        |case, figures| {
+            let fault = SingleFault::of_case(case.number);
+            figures.describe(format_args!("{fault:?}"));
+            let mut trial = Trial::lit(case);
+            let deaf = fault.begin(&mut trial);
+            let delay = trial.rng.u32(..40);
+            trial.run(delay);
+            let mut pixels = trial.pixels_without(&deaf);
+            pixels.retain(|&pixel| trial.case.limps_home(pixel));
+            let (asked, mut mask) = (trial.now(), vec![Scale::FULL; trial.case.pixels]);
+            for &pixel in &pixels {
+                (mask[pixel], trial.healthy.widths[pixel]) = (Scale::ZERO, 0);
+            }
+            trial.rig.set_mask(&mask).unwrap();
+            trial.run(120);
+            let glare = trial.record().lasted(asked, |view| {
+                pixels.iter().any(|&pixel| view.widths[pixel] > 0)
+            });
+            figures.at_most("ms from the request to a dark pixel", millis(glare), 20);
+            trial.finish(figures);
+        },
+    )
+}
+
+#[test]
+fn limp_home_does_not_light_a_masked_pixel_on_a_chip_that_hears() {
+    of_a_limp_home_pixel(13).assert_met();
 }
 
 pub fn during_a_replan(cases: u32) -> Figures {

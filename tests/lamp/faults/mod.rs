@@ -11,4 +11,6 @@ pub mod outage;
 pub mod pairs;
 pub mod replan;
 pub mod restart;
+pub mod stress;
 pub mod upset;
+pub mod variations;

@@ -5,7 +5,7 @@ use ti_lmm::sim::Contact;
 use ti_lmm::units::Width;
 
 use crate::observer::{Cue, Mishap};
-use crate::trial::{Figures, Kind, Trial, millis, sweep};
+use crate::trial::{Figures, Kind, Trial, millis, sweep, sweep_of};
 
 pub fn power_cut(cases: u32) -> Figures {
     sweep(
@@ -37,6 +37,42 @@ pub fn power_cut(cases: u32) -> Figures {
 #[test]
 fn no_write_to_a_chip_that_has_been_off_is_over_budget() {
     power_cut(30).assert_met();
+}
+
+pub fn brown_out_of_a_follower(cases: u32) -> Figures {
+    sweep_of(
+        "A follower browns out",
+        Kind::ALL,
+        cases,
+        |case| case.sync_wire = true,
+        |case, figures| {
+            let mut trial = Trial::lit(case);
+            let chip = trial.any_follower();
+            trial.soon(Mishap::BrownOut(chip));
+            trial.run(4);
+            trial.recover(figures);
+            let least = trial.least_share(&trial.record(), &trial.pixels_without(&[chip]));
+            figures.at_least("% of the others' light, at the least", least, 99);
+            let chip = trial.rig.plan.chip(chip);
+            let events = trial.events.iter().map(|&(_, event)| event);
+            let of_chips = events.filter(|event| {
+                matches!(
+                    event,
+                    Event::Lost(_) | Event::Reset(_) | Event::Repaired(_) | Event::Restored(_)
+                )
+            });
+            figures.never(
+                "reports other than Reset and Restored",
+                !of_chips.eq([Event::Reset(chip), Event::Restored(chip)]),
+            );
+            trial.finish(figures);
+        },
+    )
+}
+
+#[test]
+fn when_a_follower_browns_out_the_others_hold_still() {
+    brown_out_of_a_follower(20).assert_met();
 }
 
 pub fn reset_while_mute(cases: u32) -> Figures {

@@ -135,7 +135,7 @@ fn a_flipped_pson_or_fail_safe_bit_is_mended_and_reported_within_a_round() {
 }
 
 pub fn of_another_setting(cases: u32) -> Figures {
-    let title = "The divider, the acknowledge, the watchdog or the SYNC or clock output flips";
+    let title = "A bit flips in the divider, the link, the watchdog or the outputs";
     upsets(title, cases, |trial, pixel| {
         let (chip, watchdog) = (trial.chip_of(pixel), trial.case.watchdog);
         let sends_clock = trial.rig.plan.parts[chip] != ti_lmm::Part::Tps92667;
@@ -149,6 +149,7 @@ pub fn of_another_setting(cases: u32) -> Figures {
             Second => &[
                 (0x82, 0x01, true),
                 (0x80, 0x20, true),
+                (0x80, 0x80, true),
                 (0x80, 0x08, true),
                 (0x80, 0x04, true),
                 (0x81, 0x04, watchdog),
@@ -157,8 +158,10 @@ pub fn of_another_setting(cases: u32) -> Figures {
             _ => &[
                 (0x82, 0x01, true),
                 (0x80, 0x20, true),
+                (0x80, 0x80, true),
                 (0x80, 0x08, true),
                 (0x01, 0x04, true),
+                (0x01, 0x80, true),
                 (0x01, 0x01, sends_clock),
                 (0x81, 0x04, watchdog),
                 (0x05, 0x80, watchdog),

@@ -99,7 +99,9 @@ impl Trial {
 
     pub fn cold_with(plan: Plan, case: Case) -> Self {
         let pattern = case.pattern();
-        let rig = plan.clone().build(case.mode);
+        let mut rig = plan.clone().build(case.mode);
+        // The firmware's clock wraps at some moment of the first 200 ms.
+        rig.clock_offset = u32::MAX - (case.seed % 200_000) as u32;
         rig.observer.borrow_mut().traces = setting("LAMP_CASE").is_some();
         Self {
             healthy: Self::shown_by(plan, |rig| rig.set(&pattern).map(drop)),
@@ -208,9 +210,11 @@ impl Trial {
         call(&mut self.rig);
         let timeouts = self.observer().timeouts - timeouts;
         self.calls.timeouts = self.calls.timeouts.max(timeouts);
-        self.observer()
-            .trace(format_args!("call took {}", self.now() - began));
-        self.now() - began
+        let (took, over) = (self.now() - began, self.rig.model.borrow().counts_over);
+        self.observer().trace(format_args!(
+            "call took {took}; {over} counts over in the model"
+        ));
+        took
     }
 
     pub fn run(&mut self, millis: u32) {
