@@ -16,8 +16,13 @@ use crate::lamp::{THREE_SOURCES, beam};
 use crate::meter::instructions;
 
 pub fn measure() {
-    let longest = [&LAYOUT, &THREE_SOURCES].map(longest_call);
-    hprintln!("engine_call {}", longest[0].max(longest[1]));
+    for (name, config) in [
+        ("engine_call", Config::new()),
+        ("glide_engine_call", crate::glide::CONFIG),
+    ] {
+        let longest = [&LAYOUT, &THREE_SOURCES].map(|layout| longest_call(layout, config));
+        hprintln!("{} {}", name, longest[0].max(longest[1]));
+    }
     hprintln!("engine_ram {}", size_of::<Engine<96, 6>>());
 }
 
@@ -28,8 +33,8 @@ struct Bench<'a> {
     longest: u32,
 }
 
-fn longest_call(layout: &Layout<96, 6>) -> u32 {
-    let config = Config::new().with_watchdog(WatchdogTap::RESET);
+fn longest_call(layout: &Layout<96, 6>, config: Config) -> u32 {
+    let config = config.with_watchdog(WatchdogTap::RESET);
     let mut bench = Bench {
         engine: Engine::new(layout, bus::Config::new(Baud::M1), config),
         chips: RefCell::new(Chips::new()),
@@ -97,7 +102,9 @@ impl Bench<'_> {
             return time == Some(Micros::ZERO);
         }
         let mut uart = Uart(&self.chips);
-        frame[..len].iter().for_each(|&byte| uart.write(byte).unwrap());
+        frame[..len]
+            .iter()
+            .for_each(|&byte| uart.write(byte).unwrap());
         len = 0;
         while let Ok(byte) = uart.read() {
             (frame[len], len) = (byte, len + 1);

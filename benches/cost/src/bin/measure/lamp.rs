@@ -43,7 +43,7 @@ pub fn measure() {
     hprintln!("mask {}", costliest_mask());
 
     let chips = RefCell::new(Chips::new());
-    let mut lamp = new_lamp(&chips, &LAYOUT);
+    let mut lamp = new_lamp(&chips, &LAYOUT, Config::new());
     hprintln!("ram {}", size_of_val(&lamp));
     let depths = [
         stack(&mut || assert!(lamp.start().is_ok())),
@@ -69,16 +69,13 @@ pub fn measure() {
     hprintln!("stack {}", depths.into_iter().max().unwrap());
 }
 
-fn new_lamp<'a>(
+pub fn new_lamp<'a>(
     chips: &'a RefCell<Chips>,
     layout: &'a Layout<96, 6>,
+    config: Config,
 ) -> Lamp<'a, Bus<impl Port<Error = Infallible>>, 96, 6> {
     let port = NbPort::new(Uart(chips), NoDelay, no_break);
-    Lamp::new(
-        Bus::new(port, bus::Config::new(Baud::M1)),
-        layout,
-        Config::new(),
-    )
+    Lamp::new(Bus::new(port, bus::Config::new(Baud::M1)), layout, config)
 }
 
 /// A beam whose bright spot swings from side to side, so that nearly every width changes.
@@ -96,7 +93,7 @@ pub const fn beam(place: usize, brightest: usize) -> [Width; 96] {
 /// The most instructions that any pattern of a sequence takes.
 fn costliest(layout: &Layout<96, 6>, brightest: usize, stride: usize) -> u32 {
     let chips = RefCell::new(Chips::new());
-    let mut lamp = new_lamp(&chips, layout);
+    let mut lamp = new_lamp(&chips, layout, Config::new());
     lamp.start().unwrap();
     if stride != JUMP {
         lamp.show(&beam(0, brightest)).unwrap();
@@ -124,14 +121,19 @@ fn costliest(layout: &Layout<96, 6>, brightest: usize, stride: usize) -> u32 {
 /// The most instructions for a mask that changes some pixels of every chip.
 fn costliest_mask() -> u32 {
     let chips = RefCell::new(Chips::new());
-    let mut lamp = new_lamp(&chips, &LAYOUT);
+    let mut lamp = new_lamp(&chips, &LAYOUT, Config::new());
     lamp.start().unwrap();
     let pattern = beam(0, 1000);
     let scale = lamp.show(&pattern).unwrap().scale();
     lamp.wait(Micros::new(10_000)).unwrap();
     let counts = (0..16).map(|step| {
         // On each chip, a gap of two pixels with a soft edge moves on by one.
-        let edge = [Scale::of::<512>(), Scale::ZERO, Scale::ZERO, Scale::of::<512>()];
+        let edge = [
+            Scale::of::<512>(),
+            Scale::ZERO,
+            Scale::ZERO,
+            Scale::of::<512>(),
+        ];
         let factor = |pixel: usize| edge.get((pixel + step) % 16).copied();
         let mask: [_; 96] = array::from_fn(|pixel| factor(pixel).unwrap_or(Scale::FULL));
         chips.borrow_mut().defer();
@@ -149,7 +151,7 @@ fn costliest_mask() -> u32 {
 }
 
 /// The highest voltage of a string, count by count.
-fn peak(pulses: &[(u16, u16)]) -> u32 {
+pub fn peak(pulses: &[(u16, u16)]) -> u32 {
     let lit_at = |count: u16| {
         let is_lit = |(phase, width): &&(u16, u16)| count.wrapping_sub(*phase) % 1024 < *width;
         pulses.iter().filter(is_lit).count() as u32

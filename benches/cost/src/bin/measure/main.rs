@@ -7,6 +7,7 @@ mod beam;
 mod chips;
 mod engine;
 mod frame;
+mod glide;
 mod lamp;
 mod meter;
 
@@ -18,6 +19,7 @@ fn main() -> ! {
     frame::measure();
     lamp::measure();
     engine::measure();
+    glide::measure();
     beam::measure();
     exit(debug::EXIT_SUCCESS)
 }
