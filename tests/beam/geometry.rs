@@ -104,6 +104,8 @@ fn pixels_with_one_centre_keep_their_own_widths_in_a_slight_bend() {
     let pixels = [span(0, 100), span(-100, 200), span(100, 200)];
     let geometry = Geometry::new(&pixels);
     assert_eq!(bend(geometry, [100, 900, 100], -1), [100, 892, 100]);
+    // Their neighbour takes after the first of them.
+    assert_eq!(bend(geometry, [100, 900, 0], 50)[2], 50);
 }
 
 #[test]

@@ -140,6 +140,14 @@ fn with_no_hold_and_no_ramp_light_returns_at_once() {
 }
 
 #[test]
+fn with_no_ramp_light_returns_exactly_when_the_hold_ends() {
+    let mut rig = Rig::row(HARD.with_hold(millis(100)).with_ramp(millis(0)));
+    let _ = rig.frame(&[car(40, 60)]);
+    assert_eq!(dark(&rig.watch(100, &[])), [10]);
+    assert_eq!(mask(&rig.frame(&[])), [1024; 20]);
+}
+
+#[test]
 fn an_object_that_comes_back_darkens_a_rising_pixel_and_restarts_the_hold() {
     let mut rig = Rig::row(Config::new());
     let _ = rig.frame(&[car(40, 60)]);
