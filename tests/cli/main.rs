@@ -6,6 +6,7 @@
 mod bench;
 mod bring_up;
 mod decode;
+mod drive;
 mod formats;
 mod layouts;
 mod plan;

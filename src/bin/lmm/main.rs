@@ -4,6 +4,7 @@ mod access;
 mod args;
 mod decode;
 mod describe;
+mod drive;
 mod input;
 mod inspect;
 mod link;
@@ -33,6 +34,7 @@ Examples:
   lmm plan --vmax 55 --devices 2 --vf 3.2
   lmm plan beam.csv --vmax 55 --svg beam.svg
   lmm play beam.csv --vmax 55 --sim --trace play.trace
+  lmm drive lamp.csv objects.csv --vmax 55 --svg drive.svg
   lmm scan --port /dev/ttyUSB0 --echo
   echo 87 80 07 1C 2A A5 | lmm decode
 
@@ -43,6 +45,8 @@ enum Command {
     Plan(plan::Args),
     /// Show a table's patterns on a lamp, safely, one after another
     Play(play::Args),
+    /// Run a camera's recorded objects through the beam and the lamp, on simulated chips
+    Drive(drive::Args),
     /// List the chips on a bus
     Scan(inspect::ScanArgs),
     /// Show the flags and faults of the chips
@@ -65,6 +69,7 @@ fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Plan(args) => plan::run(&args),
         Command::Play(args) => play::run(&args),
+        Command::Drive(args) => drive::run(&args),
         Command::Scan(args) => inspect::scan(&args),
         Command::Status(args) => status::run(&args),
         Command::Dump(args) => inspect::dump(&args),

@@ -27,6 +27,7 @@ pub struct Pixel {
     pub led: Led,
 }
 
+#[derive(Clone)]
 pub struct Pattern {
     pub name: String,
     /// One for each pixel.
