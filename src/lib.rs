@@ -114,6 +114,7 @@ pub use part::{Generation, Part};
     doctest,
     feature = "async",
     feature = "backlight",
+    feature = "beam",
     feature = "sim",
     feature = "tlc592x",
     feature = "tps929160"
@@ -129,6 +130,7 @@ mod manual {
     pages! {
         readme: "README.md",
         backlight: "docs/backlight.md",
+        beam: "docs/beam.md",
         drivers: "docs/drivers.md",
         firmware: "docs/firmware.md",
         getting_started: "docs/getting-started.md",
