@@ -266,6 +266,7 @@ fn every_generation_is_driven() {
 fn objects_are_read_as_spreadsheets_save_them() {
     let plain = "time_ms,left,right\n0,-3.2,-2.2\n990\n1020,1,2\n1020,5,6\n1040.5";
     let saved = "\u{FEFF}Night drive\r\n\r\nRight (°);Time (ms);LEFT [deg];Note\r\n\
+        deg;[ms];°;-\r\n\
         −2,2°;0;-3,2;a\r\n;990 ms;;\r\n2;1.020;1\r\n6;1 020;5\r\n;;;\r\n;1040,5\r\n";
     let utf16: Vec<_> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let expected = drive(&lamp(), plain, "--csv").done();
@@ -280,6 +281,8 @@ fn a_mistake_in_the_objects_is_named_by_its_cell() {
         (",1,2", "line 2, column A (time_ms): the cell is empty"),
         ("0,x,2", "column B (left): \"x\": it is not a number"),
         ("0,1,5,2,5", "a decimal comma needs quotes"),
+        ("ms,rad,rad\n0,1,2", "line 2, column A (time_ms)"),
+        ("s,deg,deg\n0,1,2", "line 2, column A (time_ms)"),
         ("-20,1,2", "it is negative"),
         (
             "40\n20",
@@ -322,6 +325,17 @@ fn the_picture_replaces_neither_input() {
     for file in ["lamp.csv", "objects.csv"] {
         drive(&lamp(), passing_car(), &format!("--svg {file}")).refused(1, &["being read"]);
     }
+}
+
+#[test]
+fn the_picture_has_a_car_for_each_object_of_a_known_kind() {
+    let objects = "time_ms,left,right,kind\n0,-9,-8,Oncoming\n0,-5,-4,oncoming\n0,1,2,cyclist\n20";
+    let folder = TempDir::new().unwrap();
+    let file = folder.path().join("drive.svg");
+    drive(&lamp(), objects, &format!("--svg {}", file.display())).done();
+    let svg = fs::read_to_string(file).unwrap();
+    assert_eq!(svg.matches("href=\"#oncoming\"").count(), 2);
+    assert_eq!(svg.matches("href=\"#preceding\"").count(), 0);
 }
 
 #[test]

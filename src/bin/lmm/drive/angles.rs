@@ -16,6 +16,8 @@ const BOTTOM: Spellings = &[
 ];
 const TOP: Spellings = &["top", "top_deg", "top_degrees", "top_in_degrees"];
 
+pub const DEGREES: &[&str] = &["°", "º", "deg", "degrees"];
+
 /// The bottom and top of a box that has neither.
 pub const UNBOUNDED: Area = Area::new(Angle::ZERO, Angle::ZERO);
 
@@ -97,7 +99,7 @@ pub fn read(sheet: &Sheet) -> Result<Vec<Area>> {
 
 /// `-3.5`, `-3,5`, `-3.5°` or `-3.5 deg`, to the nearest hundredth that an [`Angle`] can hold.
 pub fn degrees(text: &str) -> Result<Angle> {
-    let digits = number::strip_unit(text, &["°", "º", "deg", "degrees"]).unwrap_or(text);
+    let digits = number::strip_unit(text, DEGREES).unwrap_or(text);
     let hundredths = (number::signed(digits)? * 100.0).round();
     Ok(Angle::centidegrees(hundredths as i16))
 }

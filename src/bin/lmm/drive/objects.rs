@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use ti_lmm::beam::{Angle, Area, Object};
 
-use super::angles::{self, Edges, LEFT, RIGHT, hundredths};
+use super::angles::{self, DEGREES, Edges, LEFT, RIGHT, hundredths};
 use crate::args::TableArgs;
 use crate::number;
 use crate::table::sheet::{Row, Sheet, Spellings};
@@ -20,13 +20,30 @@ const RATE_SPAN: u32 = 200_000;
 const TIME: Spellings = &["time_ms", "time_in_ms", "t_ms"];
 const ID: Spellings = &["id"];
 const RATE: Spellings = &["rate", "rate_s", "rate_deg_s", "rate_deg_per_s"];
+const KIND: Spellings = &["kind"];
+
+/// Which way a vehicle faces. Only the picture minds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Oncoming,
+    Preceding,
+}
 
 pub struct Frame {
     /// In microseconds.
     pub time: u32,
     pub objects: Vec<Object>,
+    /// One for each object.
+    kinds: Vec<Option<Kind>>,
     /// What the beam will refuse it for, and where that is in the file.
     pub flaw: Option<String>,
+}
+
+impl Frame {
+    pub fn areas_of(&self, kind: Kind) -> impl Iterator<Item = Area> {
+        let objects = self.objects.iter().zip(&self.kinds);
+        objects.filter_map(move |(object, &its)| (its == Some(kind)).then_some(object.area()))
+    }
 }
 
 pub fn read(path: &Path, table: &TableArgs) -> Result<Vec<Frame>> {
@@ -44,6 +61,7 @@ fn frames(sheet: &Sheet) -> Result<Vec<Frame>> {
         edges: Edges::find(sheet)?,
         id: sheet.column(ID)?,
         rate: sheet.column(RATE)?,
+        kind: sheet.column(KIND)?,
         tracks: HashMap::new(),
     };
     let used = [Some(reader.time), reader.id, reader.rate].into_iter();
@@ -53,6 +71,9 @@ fn frames(sheet: &Sheet) -> Result<Vec<Frame>> {
     let mut frames: Vec<Frame> = Vec::new();
     for row in sheet.rows() {
         let row = row?;
+        if frames.is_empty() && reader.holds_units(&row) {
+            continue;
+        }
         for index in reader.edges.columns() {
             row.refuse_split_decimal(index, reads_last)?;
         }
@@ -62,6 +83,7 @@ fn frames(sheet: &Sheet) -> Result<Vec<Frame>> {
             frames.push(Frame {
                 time,
                 objects: Vec::new(),
+                kinds: Vec::new(),
                 flaw: None,
             });
         }
@@ -85,11 +107,26 @@ struct Reader {
     edges: Edges,
     id: Option<usize>,
     rate: Option<usize>,
+    kind: Option<usize>,
     /// For each id, the times and doubled centres at which it was lately seen.
     tracks: HashMap<String, VecDeque<(u32, i32)>>,
 }
 
 impl Reader {
+    /// Whether the row only names the units, as loggers write below the headings, and they are ours.
+    fn holds_units(&self, row: &Row<'_>) -> bool {
+        let is_one_of = |index, units: &[&str]| {
+            let text = row.text(index).trim_matches(['(', ')', '[', ']']);
+            text.is_empty() || number::strip_unit(text, units) == Some("")
+        };
+        !row.text(self.time).is_empty()
+            && is_one_of(self.time, &["ms"])
+            && self.edges.columns().all(|index| is_one_of(index, DEGREES))
+            && self
+                .rate
+                .is_none_or(|index| is_one_of(index, &["°/s", "deg/s"]))
+    }
+
     /// Adds the row's object to its frame, if it has one.
     fn add(&mut self, row: &Row<'_>, frame: &mut Frame) -> Result<()> {
         if self.edges.columns().all(|index| row.text(index).is_empty()) {
@@ -115,6 +152,12 @@ impl Reader {
             ));
         }
         frame.objects.push(Object::new(area).with_rate(rate));
+        let kind = self.kind.map(|index| row.text(index).to_lowercase());
+        frame.kinds.push(match kind.as_deref() {
+            Some("oncoming") => Some(Kind::Oncoming),
+            Some("preceding") => Some(Kind::Preceding),
+            _ => None,
+        });
         frame.flaw = frame.flaw.take().or(flaw);
         Ok(())
     }
