@@ -104,14 +104,15 @@ fn crowded_lamp(channels: i32, rng: &mut Rng) -> String {
     table
 }
 
-/// Boxes that jump about the left half, at times over all of it, and one silence of the camera.
+/// Boxes that jump about the left half, at times over the whole beam, and one silence of the camera.
 fn restless_camera(rng: &mut Rng) -> String {
     let (mut objects, mut time) = ("time_ms,left,right\n".to_string(), 0);
     while time < 3000 {
         let left = rng.i32(-16..-3);
-        match rng.u8(..8) {
-            0 => writeln!(objects, "{time},-20,0"),
-            1 | 2 => writeln!(objects, "{time},{left},{}", left + rng.i32(1..4)),
+        match rng.u8(..12) {
+            0 => writeln!(objects, "{time},-20,20"),
+            1 => writeln!(objects, "{time},-20,0"),
+            2 | 3 => writeln!(objects, "{time},{left},{}", left + rng.i32(1..4)),
             _ => writeln!(objects, "{time}"),
         }
         .unwrap();
@@ -254,10 +255,16 @@ fn the_beams_are_chosen_by_name_and_a_missing_low_beam_is_made() {
 
 #[test]
 fn every_generation_is_driven() {
-    let table = "device,channel,vf,left,right,width\n0,1,3,0,1,500\n1,12,3,5,6,600";
-    for chip in ["tps92661", "tps92662", "tps92667"] {
+    for (chip, device) in [
+        ("tps92661", 7),
+        ("tps92662", 1),
+        ("tps92662", 30),
+        ("tps92667", 1),
+    ] {
+        let table =
+            format!("device,channel,vf,left,right,width\n0,1,3,0,1,500\n{device},12,3,5,6,600");
         let options = format!("--csv --chip {chip}");
-        let light = light(drive(table, "time_ms,left,right\n0,0,1\n10,0,1", &options));
+        let light = light(drive(&table, "time_ms,left,right\n0,0,1\n10,0,1", &options));
         assert_eq!(light, [[500, 600], [0, 600]], "{chip}");
     }
 }

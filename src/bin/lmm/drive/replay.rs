@@ -1,6 +1,7 @@
 //! The loop that a lamp's firmware would run, on simulated chips.
 
 use std::array;
+use std::collections::BTreeMap;
 
 use anyhow::{Context, Result};
 use ti_lmm::beam::{Beam, Fault, Geometry, Object};
@@ -47,14 +48,15 @@ pub fn run(drive: &Drive<'_>) -> Result<Recording> {
     let Drive { args, table, .. } = drive;
     let board = Board::default();
     let simulated = play::populate(&board, table, args.chip.part)?;
+    // A second-generation chip has an address above 7 only once it has been configured.
+    let simulated: BTreeMap<_, _> = table.devices().into_iter().zip(simulated).collect();
     let mut chips = Vec::new();
-    for chip in &simulated {
-        chips.push(Chip::new(chip.part(), chip.address())?);
+    for (&device, chip) in &simulated {
+        chips.push(Chip::new(chip.part(), device)?);
     }
     let mut leds = Vec::new();
     for pixel in &table.pixels {
-        let chip = simulated.iter().find(|chip| chip.address() == pixel.device);
-        leds.push(chip.context("a chip is missing")?.led(pixel.channel)?);
+        leds.push(simulated[&pixel.device].led(pixel.channel)?);
     }
     let sources = table.sources().into_iter();
     let meter = Meter::new(&board, leds, sources.map(|n| board.source(n)).collect());
