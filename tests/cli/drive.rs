@@ -273,7 +273,7 @@ fn every_generation_is_driven() {
 fn objects_are_read_as_spreadsheets_save_them() {
     let plain = "time_ms,left,right\n0,-3.2,-2.2\n990\n1020,1,2\n1020,5,6\n1040.5";
     let saved = "\u{FEFF}Night drive\r\n\r\nRight (°);Time (ms);LEFT [deg];Note\r\n\
-        deg;[ms];°;-\r\n\
+        deg;[ms];-;-\r\n\
         −2,2°;0;-3,2;a\r\n;990 ms;;\r\n2;1.020;1\r\n6;1 020;5\r\n;;;\r\n;1040,5\r\n";
     let utf16: Vec<_> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let expected = drive(&lamp(), plain, "--csv").done();

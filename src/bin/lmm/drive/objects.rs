@@ -117,7 +117,7 @@ impl Reader {
     fn holds_units(&self, row: &Row<'_>) -> bool {
         let is_one_of = |index, units: &[&str]| {
             let text = row.text(index).trim_matches(['(', ')', '[', ']']);
-            text.is_empty() || number::strip_unit(text, units) == Some("")
+            matches!(text, "" | "-") || number::strip_unit(text, units) == Some("")
         };
         !row.text(self.time).is_empty()
             && is_one_of(self.time, &["ms"])
