@@ -4,14 +4,11 @@
 
 #[path = "../tests/support/beams.rs"]
 mod beams;
-#[path = "../tests/support/gliding.rs"]
-mod gliding;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use beams::{BUDGET, KINDS, Leds, Motion, Table};
-use gliding::Gliding;
 use ti_lmm::lamp::{Chip, Config, Lamp, Layout, Pixel};
 use ti_lmm::schedule::{Effort, Limit, Planner};
 use ti_lmm::units::{Address, Channel, Micros, Phase};
@@ -73,8 +70,6 @@ fn main() {
         });
     }
 
-    gliding();
-
     heading("Milliseconds to place and scale a table of 24 patterns");
     for pixels in [48, 96, 480] {
         let table = Table::generate(Motion::Moving, pixels, Leds::Binned, 0);
@@ -95,79 +90,6 @@ fn main() {
         large / small,
         n_log_n(480.0) / n_log_n(48.0),
     );
-}
-
-/// The figures of a gliding lamp, each as the least, the mean and the greatest.
-fn gliding() {
-    let tables = |motion, pixels, kind| {
-        (0..SEEDS).map(move |seed| Table::generate(motion, pixels, kind, seed))
-    };
-    let kinds = [Leds::Equal, Leds::Binned, Leds::Mixed].into_iter();
-    let lamps = kinds.flat_map(|kind| [32, 48, 96].map(|pixels| (kind, pixels)));
-    let line = |name: String, cells: &[String]| {
-        let cells = cells.iter().map(|cell| format!("{cell:>20}"));
-        println!("{name:10}{}", String::from_iter(cells));
-    };
-
-    println!(
-        "\nA beam that swings to and fro in 2 s, {SEEDS} seeded tables: least, mean, greatest, in percent"
-    );
-    let titles = [
-        "spread",
-        "gliding",
-        "gliding, throughout",
-        "step of the factor",
-        "lag of a pixel",
-    ];
-    line(String::new(), &titles.map(String::from));
-    for (kind, pixels) in lamps.clone() {
-        let tables: Vec<_> = tables(Motion::Swinging, pixels, kind).collect();
-        let swings: Vec<_> = tables
-            .iter()
-            .map(|table| Gliding::new(table).swing())
-            .collect();
-        let spread = |table: &Table| table.fixed_share(|planner| planner.spread().to_vec());
-        line(
-            format!("{kind:?} {pixels}"),
-            &[
-                range(&tables, spread),
-                range(&swings, |swing| swing.share),
-                range(&swings, |swing| swing.share_throughout),
-                range(&swings, |swing| swing.largest_step),
-                range(&swings, |swing| swing.largest_lag),
-            ],
-        );
-    }
-
-    println!(
-        "\nGliding after a jump to an unrelated beam, six jumps in each of {SEEDS} seeded tables"
-    );
-    line(
-        String::new(),
-        &["% after 100 ms", "ms to the shape"].map(String::from),
-    );
-    for (kind, pixels) in lamps {
-        let tables = tables(Motion::Still, pixels, kind);
-        let jumps: Vec<_> = tables
-            .flat_map(|table| Gliding::new(&table).jumps())
-            .collect();
-        let cells = [
-            range(&jumps, |jump| jump.light),
-            range(&jumps, |jump| jump.millis),
-        ];
-        line(format!("{kind:?} {pixels}"), &cells);
-    }
-}
-
-fn range<T>(items: &[T], figure: impl Fn(&T) -> f64) -> String {
-    let mut figures: Vec<f64> = items.iter().map(figure).collect();
-    figures.sort_by(f64::total_cmp);
-    let mean = figures.iter().sum::<f64>() / figures.len() as f64;
-    format!(
-        "{:.1} {mean:.1} {:.1}",
-        figures[0],
-        figures[figures.len() - 1]
-    )
 }
 
 /// Plays a table on TPS92664s, and checks that the source was never asked for too much.

@@ -20,8 +20,10 @@ pub struct Swing {
     pub share: f64,
     /// The same over all the time, in samples about 2 ms apart.
     pub share_throughout: f64,
-    /// The largest change of the common factor from one pattern to the next.
+    /// The largest change of the common factor from one pattern to the next, as `set` gives it.
     pub largest_step: f64,
+    /// The same for the light of the LEDs over the light asked for, when the next pattern is set.
+    pub largest_step_shown: f64,
     /// The most by which a pixel is short of its width when the next pattern is set.
     pub largest_lag: f64,
 }
@@ -31,6 +33,8 @@ pub struct Swing {
 pub struct Jump {
     /// The light after 100 ms, as a percentage of the final light.
     pub light: f64,
+    /// Milliseconds from which on it has 90 % of that light.
+    pub millis_to_most: f64,
     /// Milliseconds until every LED has its final width.
     pub millis: f64,
 }
@@ -45,6 +49,15 @@ pub struct Gliding<'a> {
 
 impl<'a> Gliding<'a> {
     pub fn new(table: &'a Table) -> Self {
+        Self::with(table, Config::new().with_glide(true))
+    }
+
+    /// For comparison, a lamp with the default phases, which are spread and stay where they are.
+    pub fn held_still(table: &'a Table) -> Self {
+        Self::with(table, Config::new())
+    }
+
+    fn with(table: &'a Table, config: Config) -> Self {
         let board = Board::default();
         let (mut chips, mut pixels, mut leds) = (Vec::new(), Vec::new(), Vec::new());
         for address in 0..(table.vf.len() / 16) as u8 {
@@ -57,11 +70,7 @@ impl<'a> Gliding<'a> {
             }
         }
         let layout = Box::leak(Box::new(Layout::new(&chips, &pixels, &[BUDGET]).unwrap()));
-        let mut lamp = Box::new(Lamp::new(
-            board.bus(),
-            layout,
-            Config::new().with_glide(true),
-        ));
+        let mut lamp = Box::new(Lamp::new(board.bus(), layout, config));
         lamp.set(table.patterns.last().unwrap()).unwrap();
         lamp.start().unwrap();
         Self {
@@ -77,13 +86,11 @@ impl<'a> Gliding<'a> {
         let leds = self.table.leds();
         let planner = Planner::new(&leds, &[BUDGET]).unwrap();
         let (mut ends, mut samples) = (Vec::new(), Vec::new());
-        let (mut largest_step, mut largest_lag) = (0_f64, 0_f64);
-        let (mut last, mut time) = (self.lamp.outcome().scale(), self.board.now().get());
+        let (mut factors, mut factors_shown, mut largest_lag) = (Vec::new(), Vec::new(), 0_f64);
+        let mut time = self.board.now().get();
         for pattern in &self.table.patterns {
             let scale = self.lamp.set(pattern).unwrap().scale();
-            largest_step =
-                largest_step.max((f64::from(scale.get()) / f64::from(last.get()) - 1.0).abs());
-            last = scale;
+            factors.push(f64::from(scale.get()));
             let bound = planner.bound(pattern).unwrap().get() as f64;
             for _ in 0..10 {
                 time += FRAME / 10;
@@ -91,6 +98,7 @@ impl<'a> Gliding<'a> {
                 samples.push(self.light(&self.shown()) / bound);
             }
             ends.extend(samples.last());
+            factors_shown.push(self.light(&self.shown()) / self.light(pattern));
             for (shown, wanted) in self.shown().iter().zip(scaled(pattern, scale)) {
                 largest_lag =
                     largest_lag.max(1.0 - f64::from(shown.get()) / f64::from(wanted.get()));
@@ -101,7 +109,8 @@ impl<'a> Gliding<'a> {
         Swing {
             share: mean(ends),
             share_throughout: mean(samples),
-            largest_step: 100.0 * largest_step,
+            largest_step: largest_step(&factors),
+            largest_step_shown: largest_step(&factors_shown),
             largest_lag: 100.0 * largest_lag,
         }
     }
@@ -112,16 +121,24 @@ impl<'a> Gliding<'a> {
         let jump = |pattern: &Vec<Width>| {
             let began = self.board.now().get();
             let wanted = scaled(pattern, self.lamp.set(pattern).unwrap().scale());
-            let mut light = 100.0;
-            for millis in 1..5000 {
-                self.run_to(began + 1000 * millis);
-                if millis == 100 {
-                    light = 100.0 * self.light(&self.shown()) / self.light(&wanted);
+            let (mut light, mut millis_to_most, mut was_dim) = (100.0, 0.0, false);
+            for tick in 1..5000 {
+                self.run_to(began + 1000 * tick);
+                let millis = f64::from(self.board.now().get() - began) / 1000.0;
+                let share = 100.0 * self.light(&self.shown()) / self.light(&wanted);
+                if tick == 100 {
+                    light = share;
+                }
+                if std::mem::replace(&mut was_dim, share < 90.0) {
+                    millis_to_most = millis;
                 }
                 if self.shown() == wanted {
                     assert!(self.board.source(0).peak() <= BUDGET.available());
-                    let millis = f64::from(self.board.now().get() - began) / 1000.0;
-                    return Jump { light, millis };
+                    return Jump {
+                        light,
+                        millis_to_most,
+                        millis,
+                    };
                 }
             }
             panic!("{} never reached its shape", self.table.name);
@@ -149,6 +166,13 @@ impl<'a> Gliding<'a> {
     }
 }
 
-fn scaled(pattern: &[Width], scale: Scale) -> Vec<Width> {
+/// In percent, between neighbours. The swing ends where it began, so the last is next to the first.
+fn largest_step(factors: &[f64]) -> f64 {
+    let pairs = factors.iter().zip(factors.iter().cycle().skip(1));
+    let steps = pairs.map(|(old, new)| 100.0 * (new / old - 1.0).abs());
+    steps.fold(0.0, f64::max)
+}
+
+pub fn scaled(pattern: &[Width], scale: Scale) -> Vec<Width> {
     pattern.iter().map(|&width| scale.apply(width)).collect()
 }

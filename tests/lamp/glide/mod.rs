@@ -1,5 +1,6 @@
 //! Lamps whose phases glide.
 
+mod abuse;
 mod changes;
 mod faults;
 mod light;
@@ -9,35 +10,19 @@ mod safety;
 
 use ti_lmm::Part;
 use ti_lmm::lamp::Progress;
-use ti_lmm::schedule::Scale;
 use ti_lmm::units::Width;
 
-use crate::beams::{Leds, Motion, Table};
+use crate::gliding::scaled;
 use crate::rig::{Mode, Plan, Rig};
+use abuse::{cold, patterns};
 
 const SIX: &[Part] = &[Part::Tps92664; 6];
-
-/// A lamp that glides and has not been called yet, watched under the rule for gliding.
-fn cold(mut plan: Plan, mode: Mode) -> Rig {
-    plan.config = plan.config.with_glide(true);
-    let rig = plan.build(mode);
-    rig.model.borrow_mut().allow_gliding();
-    rig
-}
 
 fn showing(plan: Plan, pattern: &[Width]) -> Rig {
     let mut rig = cold(plan, Mode::Blocking);
     rig.set(pattern).unwrap();
     rig.start().unwrap();
     rig
-}
-
-fn patterns(motion: Motion, plan: &Plan, seed: u64) -> Vec<Vec<Width>> {
-    Table::generate(motion, plan.pixels.len(), Leds::Equal, seed).patterns
-}
-
-fn scaled(pattern: &[Width], scale: Scale) -> Vec<Width> {
-    pattern.iter().map(|&width| scale.apply(width)).collect()
 }
 
 fn sum(widths: &[Width]) -> u32 {

@@ -2,80 +2,25 @@
 
 use fastrand::Rng;
 use ti_lmm::Part;
-use ti_lmm::lamp::{Config, Progress};
+use ti_lmm::lamp::Config;
 use ti_lmm::register::WatchdogTap;
 use ti_lmm::schedule::{Budget, Limit, Scale};
-use ti_lmm::sim::{self, Contact, FaultKind, Latching};
-use ti_lmm::units::{Millivolts, Width};
+use ti_lmm::sim::{Contact, FaultKind, Latching};
+use ti_lmm::units::Millivolts;
 
+use super::abuse::lamp;
 use super::{cold, patterns, scaled};
-use crate::beams::{Leds, Motion, Table};
-use crate::rig::{FAMILIES, FIRST, Mode, PAIR, Plan, Rig, width};
+use crate::beams::{Leds, Motion};
+use crate::rig::{FAMILIES, FIRST, Mode, PAIR, Rig, width};
 use crate::trial::setting;
 
-fn lamp(parts: &[Part], kind: Leds, latching: Latching, seed: u64) -> Plan {
-    let plan = Plan::new(parts).line(sim::Config::new().with_latching(latching).with_seed(seed));
-    let table = Table::generate(Motion::Still, plan.pixels.len(), kind, seed);
-    let mut plan = plan.voltages(&table.vf);
-    plan.budget = Budget::of::<36_000>();
-    plan
-}
-
-fn any_scale(rng: &mut Rng) -> Scale {
-    Scale::saturating([0, rng.u16(..40), rng.u16(..1024), 1024, 1024][rng.usize(..5)])
-}
-
-/// A beam that swings and now and then jumps, with masks and levels at any moment. `mishap` gets
-/// a turn before each change.
+/// Fails at the first count over budget, or if the lamp does not find its way back afterwards.
 fn abuse(rig: &mut Rig, changes: u32, seed: u64, mut mishap: impl FnMut(&mut Rig, &mut Rng)) {
-    let rng = &mut Rng::with_seed(seed);
-    let swing = patterns(Motion::Swinging, &rig.plan, seed);
-    let others = [Motion::Still, Motion::Jumpy].map(|motion| patterns(motion, &rig.plan, seed));
-    let (others, mut frame) = (others.concat(), 0);
-    let (mut pattern, mut mask) = (swing[0].clone(), vec![Scale::FULL; rig.leds.len()]);
-    let (mut moves, mut phases) = (0, rig.pulses());
-    for _ in 0..changes {
+    let moves = super::abuse::abuse(rig, changes, seed, |rig, rng| {
+        let (counts, now) = (rig.model.borrow().counts_over, rig.board.now());
+        assert_eq!(counts, 0, "seed {seed}, at {now}");
         mishap(rig, rng);
-        frame += 1;
-        match rng.u8(..40) {
-            0 => pattern.clone_from(rng.choice(&others).unwrap()),
-            1 => frame = rng.usize(..100),
-            2 => rig.set_level(any_scale(rng).max(any_scale(rng))),
-            3..8 => {
-                pattern[rng.usize(..mask.len())] = width([0, 1, 2, 9, 1022, 1023][rng.usize(..6)])
-            }
-            _ if frame / 64 % 2 == 0 => pattern.clone_from(&swing[frame % 100]),
-            _ => pattern.swap(rng.usize(..mask.len()), rng.usize(..mask.len())),
-        }
-        rig.set(&pattern).unwrap();
-        for _ in 0..rng.u8(..4) {
-            if rng.u8(..3) == 0 {
-                let pixel = rng.usize(..mask.len());
-                mask[pixel] = any_scale(rng);
-                rig.set_mask(&mask).unwrap();
-            }
-            let progress = rig.poll();
-            if rng.u8(..8) == 0 {
-                let _ = rig.supervise(500);
-            }
-            rig.run_for(match progress {
-                // On the dot, which is the most dangerous moment.
-                Ok(Progress::Wait(time)) if rng.bool() => time.get(),
-                _ => rng.u32(..2000),
-            });
-        }
-        let before = std::mem::replace(&mut phases, rig.pulses());
-        let mut pairs = before.iter().zip(&phases);
-        moves += u32::from(
-            pairs.any(|(old, new)| old.width() != Width::DARK && old.phase() != new.phase()),
-        );
-        assert_eq!(
-            rig.model.borrow().counts_over,
-            0,
-            "seed {seed}, at {}",
-            rig.board.now()
-        );
-    }
+    });
     assert!(
         moves > changes / 50,
         "seed {seed}: lit pulses moved {moves} times"
@@ -85,15 +30,16 @@ fn abuse(rig: &mut Rig, changes: u32, seed: u64, mut mishap: impl FnMut(&mut Rig
     rig.chips
         .iter()
         .for_each(|chip| chip.set_contact(Contact::Sound));
-    rig.set_mask(&vec![Scale::FULL; mask.len()]).unwrap();
+    rig.set_mask(&vec![Scale::FULL; rig.leds.len()]).unwrap();
     rig.set_level(Scale::FULL);
-    rig.set(&swing[0]).unwrap();
+    let beam = patterns(Motion::Swinging, &rig.plan, seed).remove(0);
+    rig.set(&beam).unwrap();
     rig.run(100);
     rig.assert_shown();
     for (shown, least) in rig
         .widths()
         .into_iter()
-        .zip(scaled(&swing[0], rig.outcome().scale()))
+        .zip(scaled(&beam, rig.outcome().scale()))
     {
         assert!(shown >= least, "seed {seed}: {shown} for {least}");
     }
