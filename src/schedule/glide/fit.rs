@@ -1,15 +1,17 @@
 //! The factor for a pattern, and the place of each pulse.
 //!
-//! The factor depends on the sum of the widths and not on where they lie in the beam, so it
+//! The factor depends on sums over the widths and not on where they lie in the beam, so it
 //! changes smoothly as a beam moves.
 
-use super::{Chain, Chains, LANE, LaneSum, MOST_LANES, Pixels, Walk};
+use super::{Chain, Chains, LANE, LaneSum, MOST_LANES, Pixels, Walk, lanes};
 use crate::schedule::limiter::Dimming;
 use crate::schedule::{Limit, Outcome, OverBudget, Scale};
-use crate::units::{Millivolts, Width};
+use crate::units::{Millivolts, PERIOD};
 
 /// The counts of each lane that a pattern may fill. Pulses need the rest to move in.
 const FILL: i32 = LANE - 10;
+/// The counts by which a chain is first shortened if its lanes add up to too much.
+const FIRST_RETREAT: i32 = LANE / 16;
 
 /// Why a pattern cannot be put on the chains.
 #[derive(Clone, Copy, Debug)]
@@ -72,49 +74,43 @@ impl<P: Pixels> Chains<'_, P> {
         limit: Limit,
         most: Scale,
     ) -> Result<(Scale, i32), Misfit> {
-        let (mut lit, mut rises, mut requested) = (0, 0, 0);
-        let mut walk = chain.walk;
-        while let Some((_, _, pixel)) = walk.next(self.links, &self.pixels) {
-            if pixel.track.target.max(pixel.reserved) != Width::DARK {
-                lit += 1;
-                rises += chain.rise(&pixel);
-                requested += i32::from(pixel.track.target.get());
-            }
-        }
+        let load = self.load(chain);
         if chain.is_roomy {
             let mut walk = chain.walk;
             while let Some((index, mut link, pixel)) = walk.next(self.links, &self.pixels) {
                 link.place = pixel.phase.get();
                 self.store(index, link);
             }
-            return Ok((most, rises));
+            return Ok((most, load.rises));
         }
-        let mean = quotient(rises, lit).unwrap_or(0);
-        let most_lanes = quotient(chain.room.max(0), mean)
-            .unwrap_or(1)
-            .min(MOST_LANES);
-        for lanes in (1..=most_lanes).rev() {
-            // Pulses that have a lane each need not be dimmed to let them move.
-            let counts = lanes * if lit <= lanes { LANE } else { FILL };
-            let guess = quotient(counts * LANE, requested).unwrap_or(LANE).min(LANE);
+        let (mut reach, mut retreat) = (load.reach(chain.room), FIRST_RETREAT);
+        loop {
+            let counts = match load.lit * LANE <= reach {
+                // Pulses that have a lane each need not be dimmed to let them move.
+                true => reach,
+                false => (reach * FILL) >> PERIOD.ilog2(),
+            };
+            let guess = quotient(counts * LANE, load.requested)
+                .unwrap_or(LANE)
+                .min(LANE);
             let (scale, length) =
                 self.shorten(chain, most.min(Scale::saturating(guess as u16)), counts);
-            if length > lanes * LANE {
-                break;
+            if length > MOST_LANES * LANE {
+                return Err(Misfit::Minimums);
+            }
+            let rise = self.lay_out(chain, scale, length, reach.max(length));
+            if rise > chain.room && reach < length.max(1) {
+                return Err(Misfit::Minimums);
             }
             if limit == Limit::Refuse && scale < most {
-                let needed = self.length(chain, most).counts;
-                refuse(
-                    chain,
-                    (super::lanes(needed).max(lanes + 1) * mean).max(chain.room + 1),
-                )?;
+                let needed = lanes(self.length(chain, most).counts).max(lanes(reach + 1));
+                refuse(chain, (needed * load.mean).max(chain.room + 1))?;
             }
-            match self.lay_out(chain, scale, length, lanes) {
-                rise if rise <= chain.room => return Ok((scale, rise)),
-                _ => {}
+            if rise <= chain.room {
+                return Ok((scale, rise));
             }
+            (reach, retreat) = ((reach - retreat).max(0), retreat + retreat / 2);
         }
-        Err(Misfit::Minimums)
     }
 
     /// Lowers `scale` until the pulses take no more than `counts`, or can get no shorter.
@@ -144,12 +140,13 @@ impl<P: Pixels> Chains<'_, P> {
         Length { counts, dimmable }
     }
 
-    /// Places pulses of this total `length` with equal gaps, and gives the sum of the lanes.
+    /// Places pulses of this total `length` with equal gaps, on a chain of `reach` counts. Gives
+    /// the sum of the lanes.
     #[inline(never)]
-    fn lay_out(&mut self, chain: &Chain, scale: Scale, length: i32, lanes: i32) -> i32 {
+    fn lay_out(&mut self, chain: &Chain, scale: Scale, length: i32, reach: i32) -> i32 {
         // Positions are in 256ths of a count here.
-        let gap = quotient((lanes * LANE - length) << 8, chain.walk.left.into()).unwrap_or(0);
-        let mut position = ((lanes * LANE) << 8) + gap / 2;
+        let gap = quotient((reach - length) << 8, chain.walk.left as i32).unwrap_or(0);
+        let mut position = (reach << 8) + gap / 2;
         let (mut sum, mut walk) = (LaneSum::default(), chain.walk);
         while let Some((index, mut link, pixel)) = walk.next(self.links, &self.pixels) {
             let span = chain.span(

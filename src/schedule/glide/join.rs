@@ -3,6 +3,7 @@
 //! Off the chain the lanes prove nothing. So each move is checked against the voltage of the whole
 //! string, as far as a profile with one entry for every four counts can tell.
 
+use super::step::speed;
 use super::{Chain, Chains, LANE, MOST_LANES, Pixels};
 use crate::units::{PERIOD, Phase};
 
@@ -65,9 +66,7 @@ impl<P: Pixels> Chains<'_, P> {
     pub(crate) fn join(&mut self) -> bool {
         let mut walk = self.start();
         while let Some(chain) = self.survey(walk) {
-            if !(chain.is_roomy
-                || self.choose_lanes(&chain) && self.standing(&chain, false).is_some())
-            {
+            if !(chain.is_roomy || self.choose_lanes(&chain) && self.chain_holds(&chain)) {
                 return false;
             }
             walk = chain.rest;
@@ -138,7 +137,7 @@ impl<P: Pixels> Chains<'_, P> {
             let output = self.pixels.output(index, pixel.track.held());
             let place = i32::from(link.place) - ((i32::from(link.place) * squeeze) >> 4);
             let distance = ((place - start + LANE / 2) & (LANE - 1)) - LANE / 2;
-            let speed = self.speed(link, &pixel, output, false);
+            let speed = speed(link, &pixel, output, self.pixels.has_off_counts());
             let mut travel = distance.max(-speed).min(speed);
             if span < LANE {
                 travel = profile.make_way(start, start + span, travel, chain.rise(&pixel));

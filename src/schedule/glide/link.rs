@@ -21,7 +21,8 @@ pub(crate) struct Link {
     bits: u16,
     /// The position where its pulse belongs.
     pub(super) place: u16,
-    /// By how many counts its phase has become later in this step.
+    /// By how many counts its phase has become later in this step. While a step is being worked
+    /// out, this holds its way back.
     travel: i8,
     /// The narrowest width other than 0 that it has been sent since this step began, up to 255.
     narrowest: u8,
@@ -61,6 +62,17 @@ impl Link {
     #[inline(always)]
     pub(crate) const fn travel(self) -> i32 {
         self.travel as i32
+    }
+
+    /// By how many counts its pulse may move earlier in the step that is being worked out.
+    #[inline(always)]
+    pub(super) const fn way_back(self) -> i32 {
+        self.travel as i32
+    }
+
+    #[inline(always)]
+    pub(super) fn set_way_back(&mut self, counts: i32) {
+        self.travel = counts.clamp(0, MOST_TRAVEL) as i8;
     }
 
     #[inline(always)]
@@ -122,6 +134,12 @@ impl Link {
     #[inline(always)]
     pub(crate) const fn least_width(self) -> Width {
         Width::saturating(self.travel.unsigned_abs() as u16 + 1)
+    }
+
+    /// Whether it may be sent `wanted` with nothing to note, as it has been sent no more already.
+    #[inline(always)]
+    pub(crate) const fn has_allowed(self, wanted: Width) -> bool {
+        (self.narrowest as u32).wrapping_sub(1) < wanted.get() as u32
     }
 
     /// The width to send in place of `wanted`, which a mask, the level or a new pattern may have

@@ -20,7 +20,9 @@
 //! | File | Job |
 //! |---|---|
 //! | `order` | Links each source's pixels into a chain, once |
+//! | `load` | Finds how long a chain a pattern may have |
 //! | `fit` | Finds the factor for a pattern, and where each pulse belongs |
+//! | `standing` | Checks that a chain holds |
 //! | `step` | Moves and widens the pulses towards that |
 //! | `join` | Gets pulses from any phases onto the chain |
 //! | `link` | What is kept for a pixel, and the width that it may be sent while it moves |
@@ -30,7 +32,9 @@
 mod fit;
 mod join;
 mod link;
+mod load;
 mod order;
+mod standing;
 mod step;
 
 use super::change::Track;
@@ -59,6 +63,8 @@ pub(crate) struct Pixel {
 
 /// The pixels of a lamp.
 pub(crate) trait Pixels {
+    fn count(&self) -> usize;
+
     fn get(&self, pixel: usize) -> Option<Pixel>;
 
     /// A source's budget, and the factor on its forward voltages.
@@ -91,6 +97,8 @@ struct Chain {
     source: u8,
     budget: Budget,
     vf_scale: Scale,
+    /// The width from which a pixel is budgeted as always lit.
+    steady: i32,
     /// Its first pixel.
     walk: Walk,
     /// The first pixel of the next source.
@@ -104,17 +112,17 @@ struct Chain {
 /// A place in a walk along the links.
 #[derive(Clone, Copy, Debug)]
 struct Walk {
-    next: u16,
-    left: u16,
+    next: usize,
+    left: usize,
 }
 
 impl Walk {
     #[inline(always)]
     fn next(&mut self, links: &[Link], pixels: &impl Pixels) -> Option<(usize, Link, Pixel)> {
         self.left = self.left.checked_sub(1)?;
-        let index = usize::from(self.next);
+        let index = self.next;
         let link = *links.get(index)?;
-        self.next = link.next();
+        self.next = link.next().into();
         Some((index, link, pixels.get(index)?))
     }
 }
@@ -122,8 +130,8 @@ impl Walk {
 impl<P: Pixels> Chains<'_, P> {
     fn start(&self) -> Walk {
         Walk {
-            next: self.first,
-            left: self.links.len() as u16,
+            next: self.first.into(),
+            left: self.links.len(),
         }
     }
 
@@ -132,20 +140,27 @@ impl<P: Pixels> Chains<'_, P> {
     fn survey(&self, start: Walk) -> Option<Chain> {
         let source = { start }.next(self.links, &self.pixels)?.2.source;
         let (budget, vf_scale) = self.pixels.source(source)?;
+        let is_alone = self.pixels.source(1).is_none();
         let (mut walk, mut rest, mut rises) = (start, start, 0);
         while let Some((_, _, pixel)) = walk.next(self.links, &self.pixels)
             && pixel.source == source
         {
             rises += budget.rise(vf_scale.apply_to_voltage(pixel.vf)) as i32;
             rest = walk;
+            if is_alone && rises > budget.available().get() as i32 {
+                // It has all the pixels, and is not roomy.
+                rest.left = 0;
+                break;
+            }
         }
         let count = start.left - rest.left;
-        let closed = u32::from(count) * budget.switch_drop().get();
+        let closed = count as u32 * budget.switch_drop().get();
         let room = budget.available().get() as i32 - closed as i32;
         Some(Chain {
             source,
             budget,
             vf_scale,
+            steady: budget.steady_width() as i32,
             walk: Walk {
                 left: count,
                 ..start
@@ -171,9 +186,23 @@ impl Chain {
         self.budget.span(width.max(pixel.reserved)) as i32
     }
 
+    /// The same for a width that is not 0, and no less than the pixel's reserve.
+    #[inline(always)]
+    fn lit_span(&self, width: i32) -> i32 {
+        match width < self.steady {
+            true => width + i32::from(self.budget.guard()),
+            false => LANE,
+        }
+    }
+
     #[inline(always)]
     fn rise(&self, pixel: &Pixel) -> i32 {
-        self.budget.rise(self.vf_scale.apply_to_voltage(pixel.vf)) as i32
+        self.rise_of(pixel.vf)
+    }
+
+    #[inline(always)]
+    fn rise_of(&self, vf: ForwardVoltage) -> i32 {
+        self.budget.rise(self.vf_scale.apply_to_voltage(vf)) as i32
     }
 }
 
@@ -209,6 +238,18 @@ impl LaneSum {
         self.millivolts += self.cost() * lanes(end);
         self.counted = self.rise;
     }
+}
+
+/// The links that have a pixel, which is all of them. It saves a walk two checks of each index.
+#[inline(always)]
+fn trimmed<'a>(links: &'a mut [Link], pixels: &impl Pixels) -> &'a mut [Link] {
+    let count = links.len().min(pixels.count());
+    links.get_mut(..count).unwrap_or_default()
+}
+
+#[inline(always)]
+const fn counts(width: Width) -> i32 {
+    width.get() as i32
 }
 
 /// How many lanes a chain of `length` counts reaches into.

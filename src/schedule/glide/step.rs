@@ -6,8 +6,8 @@
 
 use super::fit::quotient;
 use super::link::MOST_TRAVEL;
-use super::{Chain, Chains, LANE, LaneSum, Link, MOST_LANES, Pixel, Pixels, Walk, lanes};
-use crate::units::{Phase, Width};
+use super::{Chain, Chains, LANE, Link, MOST_LANES, Pixel, Pixels, Walk, counts, lanes, trimmed};
+use crate::units::{ForwardVoltage, PERIOD, Phase, Width};
 
 /// A dark pixel waits for a gap of this many counts, since a narrower pulse moves too slowly.
 const FIRST_WIDTH: i32 = 16;
@@ -17,69 +17,24 @@ const NARROW: i32 = 8;
 const SLOW_STEPS: i32 = 16;
 const WAITED_STEPS: u8 = 4;
 
-/// How a chain stands before a step.
-pub(super) struct Standing {
-    /// The millivolts by which the sum of its lanes may still rise.
+/// What a step keeps as it walks along a chain.
+struct Stepper<'a> {
+    chain: &'a Chain,
+    may_hide: bool,
+    has_off_counts: bool,
+    /// Where the next envelope on the chain starts.
+    after: i32,
+    /// Where the last lit pulse before some dark pixels ends, with the length of the walk there.
+    before: (i32, usize),
+    /// The highest voltage that the walk has reached, and what the last lit pixel counted as.
+    highest: ForwardVoltage,
+    counted: Option<ForwardVoltage>,
+    /// The millivolts by which the sum of the lanes may still rise.
     spare: i32,
     is_short: bool,
 }
 
-/// What a walk knows of the pulses on either side of the one that it has reached.
-struct Neighbours {
-    /// Where the next envelope on the chain starts.
-    after: i32,
-    /// The last lit pulse before this one, once it has been looked for.
-    before: Option<Before>,
-    sum: LaneSum,
-    spare: i32,
-}
-
-#[derive(Clone, Copy)]
-struct Before {
-    end: i32,
-    /// Where it would end after the growth that goes before moves.
-    claim: i32,
-}
-
 impl<P: Pixels> Chains<'_, P> {
-    /// Whether the envelopes lie on the chains within the budgets, even as they are moving now.
-    pub(crate) fn holds(&self) -> bool {
-        let mut walk = self.start();
-        while let Some(chain) = self.survey(walk) {
-            if self.standing(&chain, true).is_none() {
-                return false;
-            }
-            walk = chain.rest;
-        }
-        true
-    }
-
-    /// `None` if envelopes overlap, or the lanes add up to too much.
-    #[inline(never)]
-    pub(super) fn standing(&self, chain: &Chain, moving: bool) -> Option<Standing> {
-        let (mut sum, mut after, mut is_short) = (LaneSum::default(), i32::MAX, false);
-        let mut walk = chain.walk;
-        while let Some((_, link, pixel)) = walk.next(self.links, &self.pixels) {
-            is_short |= pixel.track.ceiling() < pixel.track.target;
-            sum.reach(chain.rise(&pixel));
-            let span = chain.span(&pixel, pixel.track.ceiling());
-            if span > 0 && !chain.is_roomy {
-                let (start, travel) = (
-                    link.position(pixel.phase),
-                    link.travel() * i32::from(moving),
-                );
-                let end = start + span - travel.min(0);
-                if end > after {
-                    return None;
-                }
-                sum.add(end);
-                after = start - travel.max(0);
-            }
-        }
-        let spare = chain.room - sum.millivolts;
-        (spare >= 0).then_some(Standing { spare, is_short })
-    }
-
     /// Takes a step. The last one must have settled, so that each ceiling is the width in force.
     ///
     /// `waited` is the number of steps in a row that have left some pixel short. A chain on which
@@ -88,214 +43,269 @@ impl<P: Pixels> Chains<'_, P> {
     pub(crate) fn step(&mut self, waited: u8) -> Option<bool> {
         let (mut is_short, mut walk) = (false, self.start());
         while let Some(chain) = self.survey(walk) {
-            let standing = self.standing(&chain, false)?;
-            match standing.is_short && !chain.is_roomy {
-                true => is_short |= self.step_chain(&chain, standing.spare, waited >= WAITED_STEPS),
-                false => self.grant_targets(chain.walk),
-            }
             walk = chain.rest;
+            if !chain.is_roomy {
+                let Some(standing) = self.standing(&chain) else {
+                    self.stay(chain.walk, false);
+                    return None;
+                };
+                if standing.is_short {
+                    is_short |= self.step_chain(&chain, standing.spare, waited >= WAITED_STEPS);
+                    continue;
+                }
+            }
+            self.stay(chain.walk, true);
         }
         Some(is_short)
     }
 
+    /// Begins a step in which no pulse moves. With `grant`, each pixel has its whole target.
     #[inline(never)]
-    fn grant_targets(&mut self, mut walk: Walk) {
+    fn stay(&mut self, mut walk: Walk, grant: bool) {
         while let Some((index, mut link, mut pixel)) = walk.next(self.links, &self.pixels) {
-            link.begin(0, self.pixels.output(index, pixel.track.target));
-            pixel.track.grant(pixel.track.target);
+            if grant {
+                pixel.track.grant(pixel.track.target);
+                self.pixels.set_track(index, pixel.track);
+                link.begin(0, self.pixels.output(index, pixel.track.target));
+            }
+            link.end_travel();
             self.store(index, link);
-            self.pixels.set_track(index, pixel.track);
         }
     }
 
     #[inline(never)]
     fn step_chain(&mut self, chain: &Chain, spare: i32, may_hide: bool) -> bool {
-        let mut around = Neighbours {
+        let mut stepper = Stepper {
+            chain,
+            may_hide,
+            has_off_counts: self.pixels.has_off_counts(),
             after: MOST_LANES * LANE,
-            before: None,
-            sum: LaneSum::default(),
+            before: (0, usize::MAX),
+            highest: ForwardVoltage::MIN,
+            counted: None,
             spare,
+            is_short: false,
         };
-        let (mut walk, mut is_short) = (chain.walk, false);
-        while let Some((index, mut link, mut pixel)) = walk.next(self.links, &self.pixels) {
-            around.sum.reach(chain.rise(&pixel));
-            let span = chain.span(&pixel, pixel.track.ceiling());
-            let (start, mut counts) = (link.position(pixel.phase), 0);
-            let mut phase = pixel.phase;
-            if span > 0 {
-                around.before = None;
-                let output = self
-                    .pixels
-                    .output(index, pixel.track.held().min(pixel.track.target));
-                let distance = i32::from(link.place) - start;
-                let hide = may_hide && is_slow(output, distance);
-                let sent = if hide { Width::DARK } else { output };
-                let speed = self.speed(link, &pixel, sent, hide);
-                let mut travel = distance.max(-speed).min(speed);
-                if travel < 0 {
-                    travel = travel
-                        .max(self.before(chain, walk, &mut around).claim - start)
-                        .min(0);
-                }
-                (travel, counts) = around.share(chain, &pixel, start, span, travel);
-                phase = link.set_position(start + travel);
-                // An OFF count has to allow for the move only if its pixel may still be lit.
-                let is_free = self.pixels.has_off_counts() && link.narrowest().is_none();
-                link.begin(travel, output);
-                if hide {
-                    link.begin_hidden(if is_free { 0 } else { travel });
-                    self.pixels.hide(index);
-                }
-            } else {
-                link.begin(0, Width::DARK);
-                if pixel.track.target != Width::DARK {
-                    let before = self.before(chain, walk, &mut around);
-                    (phase, counts) = around.insert(chain, &pixel, &mut link, before);
-                }
+        let (links, mut walk) = (trimmed(self.links, &self.pixels), chain.walk);
+        while let Some((index, _, pixel)) = walk.next(links, &self.pixels) {
+            if pixel.vf > stepper.highest {
+                stepper.highest = pixel.vf;
             }
-            let width = chain.widest(pixel.track.target, counts);
-            pixel.track.grant(width);
-            is_short |= width != pixel.track.target || link.is_hidden();
-            self.store(index, link);
-            self.pixels.set_track(index, pixel.track);
-            if phase != pixel.phase {
-                self.pixels.set_phase(index, phase);
+            let width = counts(pixel.track.ceiling()).max(counts(pixel.reserved));
+            if width == 0 {
+                let before = stepper.end_before(links, &self.pixels, walk);
+                if let Some(link) = links.get_mut(index) {
+                    let (granted, phase) =
+                        stepper.insert(link, pixel.track.target, pixel.phase, before);
+                    let mut track = pixel.track;
+                    track.grant(granted);
+                    self.pixels.set_track(index, track);
+                    if phase != pixel.phase {
+                        self.pixels.set_phase(index, phase);
+                    }
+                }
+            } else if let Some(link) = links.get_mut(index) {
+                stepper.advance(&mut self.pixels, index, link, pixel, width);
             }
         }
-        is_short
-    }
-
-    /// The most counts that a pulse may move in this step, if it is then sent `sent`.
-    #[inline(always)]
-    pub(super) fn speed(&self, link: Link, pixel: &Pixel, sent: Width, hide: bool) -> i32 {
-        let below = |width: Width| i32::from(width.get().wrapping_sub(1));
-        let mut speed = MOST_TRAVEL.min(below(sent)).min(below(pixel.reserved));
-        match link.narrowest() {
-            Some(narrowest) => speed = speed.min(narrowest - 1),
-            None if sent != Width::DARK && self.pixels.has_off_counts() => speed = 0,
-            None => {}
-        }
-        // The period in which a move latches may be that much too short or too long. This limit
-        // does not depend on the mask, so a pixel that is masked dark moves as if it were not.
-        let width = pixel
-            .track
-            .ceiling()
-            .min(pixel.track.target)
-            .max(pixel.reserved);
-        match hide {
-            true => speed,
-            false => speed.min(i32::from(width.get() * 3 / 4)),
-        }
-    }
-
-    /// The nearest lit pulse that `walk` has yet to reach.
-    #[inline(always)]
-    fn before(&self, chain: &Chain, mut walk: Walk, around: &mut Neighbours) -> Before {
-        *around.before.get_or_insert_with(|| {
-            while let Some((_, link, pixel)) = walk.next(self.links, &self.pixels) {
-                let (start, span) = (
-                    link.position(pixel.phase),
-                    chain.span(&pixel, pixel.track.ceiling()),
-                );
-                if span > 0 {
-                    return Before {
-                        end: start + span,
-                        claim: start + span.max(most_of(chain.span(&pixel, pixel.track.target))),
-                    };
-                }
-            }
-            Before { end: 0, claim: 0 }
-        })
+        stepper.is_short
     }
 }
 
-impl Neighbours {
-    /// Shares the gap after a lit pulse between its move and its growth. Gives the move, and the
-    /// counts that the pulse may take.
+impl Stepper<'_> {
+    /// Moves and widens a pulse that is budgeted as `width` wide.
     #[inline(always)]
-    fn share(
+    fn advance(
         &mut self,
-        chain: &Chain,
-        pixel: &Pixel,
-        start: i32,
-        span: i32,
-        travel: i32,
-    ) -> (i32, i32) {
-        let (end, wanted) = (
-            start + span,
-            chain.span(pixel, pixel.track.target).max(span),
-        );
-        let gap = self.reach(end, start + wanted + travel.max(0)) - end;
-        let first_growth = (most_of(wanted) - span).max(0).min(gap);
-        let travel = travel.min(gap - first_growth);
-        self.take(end, start + travel.min(0), end + gap);
-        (travel, span + gap - travel.max(0))
+        pixels: &mut impl Pixels,
+        index: usize,
+        link: &mut Link,
+        mut pixel: Pixel,
+        width: i32,
+    ) {
+        let (chain, track) = (self.chain, pixel.track);
+        let (start, span) = (link.position(pixel.phase), chain.lit_span(width));
+        let distance = i32::from(link.place) - start;
+        let fitted = track.held().min(track.target);
+        let output = pixels.output(index, fitted);
+        let hide = counts(output) < NARROW && self.may_hide && is_slow(output, fitted, distance);
+        let speed = match hide {
+            false => speed(*link, &pixel, output, self.has_off_counts),
+            true => speed_in_the_dark(*link, &pixel),
+        };
+        let wanted = chain.lit_span(width.max(counts(track.target)));
+        let end = start + span;
+        let (travel, reach) = if distance < 0 {
+            let travel = distance.max(-speed.min(link.way_back()));
+            let reach = self.take(end, start + wanted) - start;
+            self.after = start + travel;
+            (travel, reach)
+        } else {
+            let travel = distance.min(speed);
+            let reach = self.take(end, start + wanted + travel) - start;
+            let travel = travel.min(reach - span.max(most_of(wanted))).max(0);
+            self.after = start;
+            (travel, reach - travel)
+        };
+        let mut granted = track.target;
+        if reach < wanted {
+            (granted, self.is_short) = (chain.widest(reach), true);
+        }
+        pixel.track.grant(granted);
+        pixels.set_track(index, pixel.track);
+        if travel != 0 {
+            pixels.set_phase(index, link.set_position(start + travel));
+        }
+        if hide {
+            // An OFF count has to allow for the move only if its pixel may still be lit.
+            let is_free = self.has_off_counts && link.narrowest().is_none();
+            link.begin_hidden(if is_free { 0 } else { travel });
+            pixels.hide(index);
+            self.is_short = true;
+        } else {
+            link.begin(travel, output);
+        }
     }
 
-    /// Puts a dark pixel as near its place as the gap that it belongs in allows. Gives its phase,
-    /// and the counts that its pulse may take.
+    /// Puts a dark pixel as near its place as the gap from `before` allows. Gives the width that it
+    /// may take, and its phase.
+    #[inline(never)]
     fn insert(
         &mut self,
-        chain: &Chain,
-        pixel: &Pixel,
         link: &mut Link,
-        before: Before,
-    ) -> (Phase, i32) {
-        let wanted = chain.span(pixel, pixel.track.target);
-        let start = i32::from(link.place)
-            .min(self.after - wanted)
-            .max(before.end);
-        let end = self.reach(before.end, start + wanted);
-        if end - start < wanted.min(FIRST_WIDTH + i32::from(chain.budget.guard())) {
-            return (pixel.phase, 0);
+        target: Width,
+        phase: Phase,
+        before: i32,
+    ) -> (Width, Phase) {
+        link.begin(0, Width::DARK);
+        if target == Width::DARK {
+            return (target, phase);
         }
-        self.take(before.end, start, end);
-        let phase = link.set_position(start);
-        if phase != pixel.phase {
+        let (chain, wanted) = (self.chain, self.chain.lit_span(counts(target)));
+        let start = i32::from(link.place).min(self.after - wanted).max(before);
+        let reach = self.affordable(before, (start + wanted).min(self.after)) - start;
+        if reach < wanted.min(FIRST_WIDTH + i32::from(chain.budget.guard())) {
+            self.is_short = true;
+            return (Width::DARK, phase);
+        }
+        self.take(before, start + reach);
+        self.after = start;
+        let moved = link.set_position(start);
+        if moved != phase {
             link.begin_hidden(0);
         }
-        (phase, end - start)
+        self.is_short |= reach < wanted || moved != phase;
+        (
+            if reach < wanted {
+                chain.widest(reach)
+            } else {
+                target
+            },
+            moved,
+        )
     }
 
-    /// How far towards `end` an envelope may stretch, if the lanes up to `paid` cost no more.
+    /// Where the nearest lit pulse that `walk` has yet to reach ends.
     #[inline(always)]
-    fn reach(&self, paid: i32, end: i32) -> i32 {
-        let end = end.min(self.after);
-        if (lanes(end) - lanes(paid)) * self.sum.cost() <= self.spare {
-            return end;
+    fn end_before(&mut self, links: &[Link], pixels: &impl Pixels, mut walk: Walk) -> i32 {
+        if self.before.1 >= walk.left {
+            self.before = (0, 0);
+            while let Some((_, link, pixel)) = walk.next(links, pixels) {
+                if let span @ 1.. = self.chain.span(&pixel, pixel.track.ceiling()) {
+                    self.before = (link.position(pixel.phase) + span, walk.left);
+                    break;
+                }
+            }
         }
-        (lanes(paid) + quotient(self.spare, self.sum.cost()).unwrap_or(0)) * LANE
+        self.before.0
     }
 
-    /// Gives the pixel that the walk has reached the envelope from `start` to `end`.
+    /// Stretches the envelope of the pixel that the walk has reached towards `end`, and gives how
+    /// far it gets. The lanes up to `paid` cost no more.
     #[inline(always)]
-    fn take(&mut self, paid: i32, start: i32, end: i32) {
-        self.spare -= (lanes(end) - lanes(paid)) * self.sum.cost();
-        self.sum.add(end);
-        self.after = start;
+    fn take(&mut self, paid: i32, end: i32) -> i32 {
+        let mut end = end.min(self.after);
+        if Some(self.highest) != self.counted {
+            if lanes(end) != lanes(paid) {
+                end = self.pay(paid, end);
+            }
+            self.counted = Some(self.highest);
+        }
+        end
+    }
+
+    #[inline(never)]
+    fn pay(&mut self, paid: i32, end: i32) -> i32 {
+        let end = self.affordable(paid, end);
+        self.spare -= (lanes(end) - lanes(paid)) * self.cost();
+        end
+    }
+
+    /// `end`, or the end of the last lane that the spare millivolts pay for.
+    fn affordable(&self, paid: i32, end: i32) -> i32 {
+        let more = quotient(self.spare, self.cost()).unwrap_or(MOST_LANES);
+        end.min((lanes(paid) + more.min(MOST_LANES)) * LANE)
+    }
+
+    /// What it costs for the pixel that the walk has reached to reach one lane further.
+    fn cost(&self) -> i32 {
+        let rise = |vf| self.chain.rise_of(vf);
+        rise(self.highest) - self.counted.map_or(0, rise)
     }
 }
 
 impl Chain {
-    /// The widest width up to `target` that is budgeted for no more than `counts`.
+    /// The widest width that is budgeted for `span`, which is less than a period.
     #[inline(always)]
-    fn widest(&self, target: Width, counts: i32) -> Width {
-        if self.budget.span(target) as i32 <= counts {
-            return target;
-        }
-        let width = (counts - i32::from(self.budget.guard())).max(0) as u32;
-        Width::saturating(width.min(self.budget.steady_width().saturating_sub(1)) as u16)
+    fn widest(&self, span: i32) -> Width {
+        let width = (span - i32::from(self.budget.guard())).min(self.steady - 1);
+        Width::saturating(width.max(0) as u16 % PERIOD)
+    }
+
+    /// The counts by which a pulse that has `span` grows before it or its neighbour moves.
+    #[inline(always)]
+    pub(super) fn first_growth(&self, span: i32, target: i32) -> i32 {
+        (most_of(self.lit_span(target)) - span).max(0)
     }
 }
 
-/// The part of a target that a pulse grows to before it or its neighbour moves.
 #[inline(always)]
-const fn most_of(counts: i32) -> i32 {
-    (counts * 13) >> 4
+const fn most_of(span: i32) -> i32 {
+    (span * 13) >> 4
+}
+
+/// The most counts that a pulse may move in this step, if it is then sent `sent`.
+#[inline(always)]
+pub(super) fn speed(link: Link, pixel: &Pixel, sent: Width, has_off_counts: bool) -> i32 {
+    if link.narrowest().is_none() && sent != Width::DARK && has_off_counts {
+        return 0;
+    }
+    // The period in which a move latches may be that much too short or too long. This limit
+    // does not depend on the mask, so a pixel that is masked dark moves as if it were not.
+    let width = counts(pixel.track.ceiling()).min(counts(pixel.track.target));
+    let gentle = (width.max(counts(pixel.reserved)) * 3) >> 2;
+    less_than(counts(sent), speed_in_the_dark(link, pixel)).min(gentle)
 }
 
 #[inline(always)]
-fn is_slow(output: Width, distance: i32) -> bool {
-    let counts = i32::from(output.get());
-    (1..NARROW).contains(&counts) && distance.abs() > SLOW_STEPS * (counts - 1)
+fn speed_in_the_dark(link: Link, pixel: &Pixel) -> i32 {
+    let speed = less_than(counts(pixel.reserved), MOST_TRAVEL);
+    less_than(link.narrowest().unwrap_or(0), speed)
+}
+
+/// Keeps `speed` below a width, unless that is 0.
+#[inline(always)]
+fn less_than(width: i32, speed: i32) -> i32 {
+    ((width - 1) as u32).min(speed as u32) as i32
+}
+
+/// A pixel that a mask or the level has darkened moves as fast as its `fitted` width would.
+#[inline(always)]
+fn is_slow(output: Width, fitted: Width, distance: i32) -> bool {
+    let width = counts(if output == Width::DARK {
+        fitted
+    } else {
+        output
+    });
+    (1..NARROW).contains(&width) && distance.abs() > SLOW_STEPS * (width - 1)
 }

@@ -130,6 +130,27 @@ fn pulses_of_one_count_do_not_hold_the_others_up() {
 }
 
 #[test]
+fn pulses_of_one_count_that_the_level_darkens_do_not_hold_the_others_up() {
+    for parts in FAMILIES {
+        let plan = Plan::new(parts);
+        let mut beams = patterns(Motion::Still, &plan, 4);
+        for beam in &mut beams {
+            beam.iter_mut()
+                .step_by(4)
+                .for_each(|asked| *asked = width(1));
+        }
+        let (mut rig, level) = (showing(plan, &beams[0]), Scale::of::<800>());
+        rig.set_level(level);
+        for beam in &beams[1..] {
+            let scale = rig.set(beam).unwrap().scale();
+            poll_for(&mut rig, 500_000, |_| {});
+            assert_eq!(rig.poll(), Ok(Progress::Done));
+            assert_eq!(rig.programmed(), scaled(&scaled(beam, scale), level));
+        }
+    }
+}
+
+#[test]
 fn a_replan_is_taken_for_its_pattern_alone() {
     let (mut rig, beam) = in_mid_step(Plan::new(THIRD));
     rig.wait(0).unwrap();

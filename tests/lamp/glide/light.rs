@@ -19,13 +19,13 @@ fn a_swinging_beam_gets_nearly_the_bound_with_a_steady_factor() {
 }
 
 #[test]
-fn mixed_voltages_get_more_than_spread_phases_give() {
+fn mixed_voltages_get_more_than_spread_phases_give_with_a_steady_factor() {
     for pixels in [32, 48, 96] {
         let table = Table::generate(Motion::Swinging, pixels, Leds::Mixed, 100);
         let spread = table.fixed_share(|planner| planner.spread().to_vec());
         let swing = Gliding::new(&table).swing();
         assert!(
-            swing.share_throughout > spread,
+            swing.share_throughout > spread && swing.largest_step <= 1.5,
             "{pixels}: {swing:?}, {spread}"
         );
     }

@@ -5,7 +5,7 @@ use ti_lmm::schedule::{Budget, Limit, Scale};
 use ti_lmm::units::{Millivolts, Phase, Width};
 
 use super::{SIX, cold, patterns, poll_for, scaled, showing, sum};
-use crate::beams::Motion;
+use crate::beams::{Leds, Motion, Table};
 use crate::rig::{FAMILIES, Mode, PAIR, Plan, THIRD, width};
 
 /// The counts that a pattern may fill on 55 V: 17 lanes, less 10 counts of each.
@@ -22,6 +22,28 @@ fn a_bright_pattern_fills_the_lanes_less_its_guard_counts() {
         let mut rig = showing(plan, &[Width::FULL; 48]);
         assert_eq!(rig.settled(), rig.flat(counts));
         assert_eq!(rig.outcome().peak().get(), 54_400);
+    }
+}
+
+#[test]
+fn the_factor_does_not_jump_on_a_source_whose_last_lane_barely_fits() {
+    for kind in [Leds::Binned, Leds::Mixed] {
+        let table = Table::generate(Motion::Swinging, 48, kind, 100);
+        // These span more than one lane, so some of them are on the edge.
+        for millivolts in (50_000..54_000).step_by(200) {
+            let mut plan = Plan::new(THIRD).voltages(&table.vf);
+            plan.budget = Budget::new(Millivolts::new(millivolts)).unwrap();
+            let mut rig = showing(plan, &table.patterns[0]);
+            let mut last = f64::from(rig.outcome().scale().get());
+            for pattern in &table.patterns {
+                let factor = f64::from(rig.set(pattern).unwrap().scale().get());
+                assert!(
+                    (factor / last - 1.0).abs() <= 0.015,
+                    "{kind:?} on {millivolts} mV: {last} to {factor}"
+                );
+                last = factor;
+            }
+        }
     }
 }
 

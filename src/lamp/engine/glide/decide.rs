@@ -212,11 +212,13 @@ impl Parts<'_> {
             if pixel.track.held() > pixel.track.ceiling() {
                 taken_over |= chip_bit(slot.chip.into());
             }
-            pixel.track.settle_down(if link.travel() == 0 {
-                Width::DARK
-            } else {
-                link.least_width()
-            });
+            // Most pixels have not shrunk, and have nothing to settle.
+            if pixel.track.is_settling() {
+                pixel.track.settle_down(match link.travel() {
+                    0 => Width::DARK,
+                    _ => link.least_width(),
+                });
+            }
             is_due_to_grow |= pixel.track.held().min(pixel.track.ceiling()) < pixel.track.target;
         }
         self.send_again(0, taken_over);

@@ -28,6 +28,11 @@ pub(super) struct LampPixels<'a> {
 
 impl Pixels for LampPixels<'_> {
     #[inline(always)]
+    fn count(&self) -> usize {
+        self.slots.len().min(self.states.len())
+    }
+
+    #[inline(always)]
     fn get(&self, pixel: usize) -> Option<Pixel> {
         let (slot, state) = (self.slots.get(pixel)?, self.states.get(pixel)?);
         Some(Pixel {
