@@ -75,23 +75,45 @@ impl Chip {
     }
 
     /// The turn-on count and the lit counts of a channel, with the worst timing.
-    fn worst(&self, index: usize, now: u64) -> (u64, u64) {
+    fn worst(&self, index: usize, now: u64, reading: Reading) -> (u64, u64) {
         let widths = self.widths[index].in_force(now).into_iter();
-        let widest = widths.map(|width| width.unwrap_or(1023)).max().unwrap();
+        let lit = widths
+            .map(|width| width.unwrap_or(1023))
+            .filter(|&width| width > 0);
+        let (Some(narrowest), Some(widest)) = (lit.clone().min(), lit.max()) else {
+            return (0, 0);
+        };
         match (&self.phases[index].in_force(now)[..], widest) {
-            (_, 0) => (0, 0),
             (&[Some(phase)], ..1023) => (phase.into(), widest.into()),
+            (&[Some(old), Some(new)], ..1023) if reading == Reading::Gliding => {
+                let ways = [(old, new), (new, old)];
+                let ways = ways.map(|(from, to)| (to.wrapping_sub(from) % 1024, from));
+                match ways[0].min(ways[1]) {
+                    (step, from) if step < narrowest => (from.into(), (step + widest).into()),
+                    _ => (0, 1024),
+                }
+            }
             _ => (0, 1024),
         }
     }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Reading {
+    /// A pixel whose phase is unsettled is always lit.
+    Fixed,
+    /// A pulse that moves by less than its width stays within its old and its new place.
+    Gliding,
+    /// As `Fixed`, and as if the trace had no waits.
+    Hurried,
 }
 
 /// A pattern's name, phases and widths.
 type Shown = (String, [Vec<u64>; 2]);
 
 /// The highest voltage that any write of the trace may cause, and the phases and widths that the
-/// chips hold at each `# pattern`. Unless `with_waits`, it reads the trace as if it had none.
-fn replay(trace: &str, plan: &Value, with_waits: bool) -> (u64, Vec<Shown>) {
+/// chips hold at each `# pattern`.
+fn replay(trace: &str, plan: &Value, reading: Reading) -> (u64, Vec<Shown>) {
     let [devices, channels, vf] =
         ["device", "channel", "vf_mv"].map(|field| column(&plan["patterns"][0], field));
     let places = || {
@@ -103,7 +125,7 @@ fn replay(trace: &str, plan: &Value, with_waits: bool) -> (u64, Vec<Shown>) {
     let mut chips = vec![Chip::default(); 16];
     let worst = |chips: &[Chip], now| {
         let pulses: Vec<_> = places()
-            .map(|(device, index)| chips[device].worst(index, now))
+            .map(|(device, index)| chips[device].worst(index, now, reading))
             .collect();
         let at = |count: u64| {
             let lit = pulses
@@ -125,7 +147,7 @@ fn replay(trace: &str, plan: &Value, with_waits: bool) -> (u64, Vec<Shown>) {
         };
         match kind {
             "break" => {}
-            "wait" => now += rest.parse::<u64>().unwrap() * u64::from(with_waits),
+            "wait" => now += rest.parse::<u64>().unwrap() * u64::from(reading != Reading::Hurried),
             "<" => now += BYTE * bytes().len() as u64,
             ">" => {
                 let frame = bytes();
@@ -169,7 +191,7 @@ fn the_trace_shows_the_tuned_plan_and_that_no_write_can_overshoot() {
         assert_has(&run.err, &["scaled"]);
         run.done();
 
-        let (highest, shown) = replay(&trace, &plan, true);
+        let (highest, shown) = replay(&trace, &plan, Reading::Fixed);
         assert!((50_000..=54_000).contains(&highest), "{case}: {highest} mV");
         let planned = plan["patterns"].as_array().unwrap().iter().map(|pattern| {
             (
@@ -179,7 +201,7 @@ fn the_trace_shows_the_tuned_plan_and_that_no_write_can_overshoot() {
         });
         assert_eq!(shown, Vec::from_iter(planned));
         assert!(
-            replay(&trace, &plan, false).0 > 54_000,
+            replay(&trace, &plan, Reading::Hurried).0 > 54_000,
             "{case} is safe even with no waits"
         );
         lmm_fed("decode", trace).done();
@@ -225,13 +247,42 @@ fn every_sets_each_pattern_on_time_and_lets_the_last_arrive() {
         for (due, time) in (0..).step_by(every * 1000).zip(times) {
             assert!(time.abs_diff(due) < 2000, "{time} for {due}");
         }
-        let (highest, shown) = replay(&trace, &plan, true);
+        let (highest, shown) = replay(&trace, &plan, Reading::Fixed);
         assert!(highest <= 55_000, "{highest} mV");
         assert_eq!(shown.len() == 24, all_arrive);
         let last = ["phase", "width"].map(|field| column(&plan["patterns"][23], field));
         assert_eq!(shown.last().unwrap().1, last);
     }
     lmm(&format!("play {args} --every 20 --hold 20 --sim")).refused(2, &["--hold"]);
+}
+
+#[test]
+fn gliding_follows_a_moving_beam_under_its_rule_and_ends_near_the_packed_plan() {
+    let args = "tests/cases/moving-48-equal.csv --vmax 55";
+    let plan = lmm(&format!("plan {args} --json")).json();
+    let play = format!("play {args} --phases glide --every 20 --sim --trace");
+    let (run, trace) = lmm_writing(&play, "");
+    assert_has(&run.done(), &["source 0 peaked at 54.4 V"]);
+    let times = times_set(&trace);
+    assert_eq!(times.len(), 24);
+    for (due, time) in (0..).step_by(20_000).zip(times) {
+        assert!(time.abs_diff(due) < 3000, "{time} for {due}");
+    }
+
+    let (highest, mut shown) = replay(&trace, &plan, Reading::Gliding);
+    assert_eq!(highest, 54_400);
+    assert!(replay(&trace, &plan, Reading::Fixed).0 > 55_000);
+    let (name, [_, widths]) = shown.pop().unwrap();
+    assert_eq!(name, "width_24");
+    for (width, packed) in widths
+        .into_iter()
+        .zip(column(&plan["patterns"][23], "width"))
+    {
+        assert!(
+            (packed * 97 / 100..=packed).contains(&width),
+            "{width} for {packed}"
+        );
+    }
 }
 
 #[test]
