@@ -54,19 +54,15 @@ fn main() {
     }
 
     heading(&format!(
-        "The mean (and the least) of {SEEDS} seeded tables of each kind"
+        "The least and the greatest of each table above and {SEEDS} seeded ones of its kind"
     ));
     for (motion, pixels, kind) in KINDS {
-        let tables: Vec<_> = (0..SEEDS)
-            .map(|seed| Table::generate(motion, pixels, kind, seed))
-            .collect();
+        let seeded = (0..SEEDS).map(|seed| Table::generate(motion, pixels, kind, seed));
+        let tables = Vec::from_iter(seeded.chain([Table::read(motion, pixels, kind)]));
         row(&tables[0].name, |share| {
-            let shares: Vec<f64> = tables.iter().map(share).collect();
-            let mean = shares.iter().sum::<f64>() / shares.len() as f64;
-            format!(
-                "{mean:.1} ({:.1})",
-                shares.into_iter().fold(100.0, f64::min)
-            )
+            let mut shares = Vec::from_iter(tables.iter().map(share));
+            shares.sort_by(f64::total_cmp);
+            format!("{:.1}-{:.1}", shares[0], shares[shares.len() - 1])
         });
     }
 

@@ -12,6 +12,9 @@
 //! | tuned | [`Planner::tune`] | A known set of patterns, with phases that never move |
 //! | packed | [`Planner::pack`] | The most light from one pattern, with phases of its own |
 //!
+//! A lamp can also keep its pulses packed as a beam moves: see
+//! [`Config::with_glide`](crate::lamp::Config::with_glide).
+//!
 //! [`Planner::fit`] limits a pattern for fixed phases, [`Worksheet`] gives the figures of TI's
 //! spreadsheet, and [`check`] proves a fixed design at compile time.
 //!

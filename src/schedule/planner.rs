@@ -46,6 +46,16 @@ pub struct Planner<'a, const N: usize = MAX_PIXELS> {
 impl<'a> Planner<'a> {
     /// Plans for `leds`, listed in their order in the beam, with a budget for each source.
     ///
+    /// ```
+    /// # use ti_lmm::schedule::{Budget, Led, Planner};
+    /// # use ti_lmm::units::ForwardVoltage;
+    /// let led = Led::new(ForwardVoltage::of::<3200>());
+    /// let leds = [led, led, led.with_source(1)];
+    /// let budgets = [Budget::of::<55_000>(), Budget::of::<24_000>()];
+    /// assert!(Planner::new(&leds, &budgets).is_ok());
+    /// assert!(Planner::new(&leds, &budgets[..1]).is_err());
+    /// ```
+    ///
     /// # Errors
     /// If there are more than [`MAX_PIXELS`], or a pixel's source has no budget or too small a one
     /// for that pixel alone.
@@ -96,12 +106,35 @@ impl<'a, const N: usize> Planner<'a, N> {
     }
 
     /// TI's phases, as [`even`](super::even) gives them, for each source.
+    ///
+    /// ```
+    /// # use ti_lmm::schedule::{Budget, Led, Planner};
+    /// # use ti_lmm::units::ForwardVoltage;
+    /// let leds = [Led::new(ForwardVoltage::of::<3200>()); 48];
+    /// let phases = Planner::new(&leds, &[Budget::of::<55_000>()])?.even();
+    /// assert!(phases.iter().map(|phase| phase.get()).take(4).eq([0, 21, 42, 63]));
+    /// # Ok::<(), ti_lmm::schedule::Error>(())
+    /// ```
     #[must_use]
     pub fn even(&self) -> Phases<N> {
         self.place(|pixels| move |index| even_phase(index, pixels))
     }
 
     /// Phases that suit any beam, as [`spread`](super::spread()) gives them, for each source.
+    ///
+    /// ```
+    /// # use ti_lmm::schedule::{Budget, Led, Limit, Planner};
+    /// # use ti_lmm::units::{ForwardVoltage, Width};
+    /// # let leds = [Led::new(ForwardVoltage::of::<3200>()); 32];
+    /// # let budgets = [Budget::of::<40_000>()];
+    /// # let planner = Planner::new(&leds, &budgets)?;
+    /// // The centre of the beam is bright. With even phases its pulses pile up.
+    /// let mut pattern = [Width::of::<100>(); 32];
+    /// pattern[8..24].fill(Width::of::<500>());
+    /// assert!(planner.fit(&planner.even(), &pattern, Limit::Refuse).is_err());
+    /// assert!(planner.fit(&planner.spread(), &pattern, Limit::Refuse).is_ok());
+    /// # Ok::<(), ti_lmm::schedule::Error>(())
+    /// ```
     #[must_use]
     pub fn spread(&self) -> Phases<N> {
         self.place(|pixels| {
