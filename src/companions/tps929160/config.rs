@@ -16,7 +16,7 @@ use crate::units::{Hertz, Micros};
 /// use ti_lmm::tps929160::{Config, CurrentRange, CurrentStep, FullScale};
 /// use ti_lmm::units::{Hertz, Ohms};
 ///
-/// const TAIL: Config = match FullScale::saturating(Ohms::new(12_700), CurrentRange::X512) {
+/// const TAIL: Config = match FullScale::new(Ohms::new(12_700), CurrentRange::X512) {
 ///     Ok(scale) => Config::new(scale, CurrentStep::MAX)
 ///         .with_pwm_frequency(Hertz::new(2000))
 ///         .with_phase_shift(true),

@@ -55,7 +55,7 @@ impl CurrentRange {
 /// use ti_lmm::tps929160::{CurrentRange, FullScale};
 /// use ti_lmm::units::{Microamps, Ohms};
 ///
-/// let scale = FullScale::saturating(Ohms::new(12_700), CurrentRange::X512)?;
+/// let scale = FullScale::new(Ohms::new(12_700), CurrentRange::X512)?;
 /// assert_eq!(scale.get().to_string(), "49.788 mA");
 /// let step = scale.step_for(Microamps::new(20_000))?;
 /// assert_eq!((step.get(), scale.current(step).get()), (24, 19_448));

@@ -19,7 +19,7 @@
 //! use ti_lmm::tps929160::{Address, Config, CurrentRange, Duty, FullScale, Output, Tps929160};
 //! use ti_lmm::units::{Microamps, Ohms};
 //!
-//! let scale = FullScale::saturating(Ohms::new(12_700), CurrentRange::X512)?;
+//! let scale = FullScale::new(Ohms::new(12_700), CurrentRange::X512)?;
 //! let config = Config::new(scale, scale.step_for(Microamps::new(30_000))?);
 //!
 //! let mut chip = Tps929160::new(&mut bus, Address::of::<0>());
