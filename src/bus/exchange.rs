@@ -11,7 +11,7 @@
 //! | `Break`, `Idle`, `DrainEcho` | Break, pause, drain | `Send`; after an attempt, a retry or the end |
 
 use super::answer::Expected;
-use super::line::{Line, State};
+use super::line::{LastFrame, Line, State};
 use super::request::{Pace, Preparation, Request};
 use super::{Action, Cause, Destination, Report};
 use crate::frame::wire::Recovery;
@@ -53,7 +53,8 @@ pub(crate) enum Verdict {
 #[derive(Clone, Debug)]
 pub(crate) struct Exchange {
     frame: Frame,
-    payload: Frame,
+    /// Where the data of the answer lie among the bytes that were received.
+    payload: (u8, u8),
     to: Destination,
     expected: Expected,
     /// How long the present transfer or pause lasts at most.
@@ -78,7 +79,7 @@ impl Exchange {
     pub fn new(line: &Line, request: &Request<'_>, pace: Pace) -> Self {
         Self {
             frame: Frame::EMPTY,
-            payload: Frame::EMPTY,
+            payload: (0, 0),
             to: request.to,
             expected: request.expected(),
             timeout: 0,
@@ -195,9 +196,18 @@ impl Exchange {
         self.verdict
     }
 
-    /// The data of the answer.
-    pub fn payload(&self) -> &[u8] {
-        &self.payload
+    /// Copies the data of the answer, out of the bytes that the last transfer received.
+    pub fn copy_payload(&self, received: &[u8], payload: &mut [u8]) {
+        let (start, len) = self.payload;
+        let data = received.iter().skip(start.into()).take(len.into());
+        for (slot, &byte) in payload.iter_mut().zip(data) {
+            *slot = byte;
+        }
+    }
+
+    /// Whether the present action is the transfer.
+    pub fn is_sending(&self) -> bool {
+        self.step == Step::Send
     }
 
     fn is_blind(&self) -> bool {
@@ -230,6 +240,7 @@ impl Exchange {
 
     fn prepare(&mut self, line: &mut Line) -> Step {
         match self.preparation(line) {
+            Preparation::Nothing => self.send(line),
             Preparation::Drain => Step::Drain,
             Preparation::Recovery => self.recover(line),
             _ => self.pause(line, Step::Gap, line.acknowledge_time()),
@@ -248,7 +259,7 @@ impl Exchange {
 
     /// Puts the chips back in step.
     fn resynchronise(&mut self, line: &mut Line) -> Step {
-        (line.state, line.unheard) = (State::Unsettled, None);
+        (line.state, line.last_frame) = (State::Unsettled, LastFrame::Ordinary);
         match self.to.wire.recovery {
             Recovery::Break => Step::Break,
             #[cfg(feature = "tps929160")]
@@ -284,7 +295,7 @@ impl Exchange {
         self.before.1 = line.overdue;
         // An echo ties each answer to its command, so none can pass for another.
         line.overdue |= self.due(line) > 0 && !line.config.echo();
-        (line.state, line.unheard) = (State::Unsettled, None);
+        (line.state, line.last_frame) = (State::Unsettled, LastFrame::Ordinary);
         Step::Send
     }
 
@@ -297,7 +308,7 @@ impl Exchange {
             Report::PortError => return self.fail(line, Cause::Port(())),
         };
         if self.is_blind() {
-            (line.state, line.unheard) = (self.before.0, Some(self.to.target));
+            (line.state, line.last_frame) = (self.before.0, LastFrame::Unheard(self.to.target));
             self.verdict = Verdict::Sent;
             return Step::Over;
         }
@@ -317,13 +328,17 @@ impl Exchange {
                 self.conclude(line, received.len() == due)
             }
             Ok(Some(answer)) => {
-                self.payload = Frame::EMPTY;
-                self.payload.extend(answer);
+                let start = answer
+                    .as_ptr()
+                    .addr()
+                    .wrapping_sub(received.as_ptr().addr());
+                self.payload = (start as u8, answer.len() as u8);
                 self.verdict = Verdict::Answered;
                 match (self.pace, self.before) {
                     // The line is left as doubtful as it was found.
                     (Pace::Urgent, (state, overdue)) => {
                         (line.state, line.overdue) = (state, overdue);
+                        line.last_frame = LastFrame::Answered(self.to.target);
                         Step::Over
                     }
                     // If this was the overdue answer, the real one is behind it.

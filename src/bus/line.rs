@@ -7,8 +7,7 @@ use super::{Action, Config, Target};
 pub(crate) struct Line {
     pub config: Config,
     pub(super) state: State,
-    /// The last frame was a write to this target whose answer nobody waited for.
-    pub(super) unheard: Option<Target>,
+    pub(super) last_frame: LastFrame,
     /// The last answer that was due did not come intact, so it may yet turn up.
     pub(super) overdue: bool,
     /// An answer has arrived intact, which shows that the echo setting is right.
@@ -19,6 +18,17 @@ pub(crate) struct Line {
     pub(super) backlog: u16,
     /// Wire time and waits so far, in microseconds. It wraps.
     pub(super) spent: u32,
+}
+
+/// What the last frame says about the chip that it was for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub(super) enum LastFrame {
+    Ordinary,
+    /// It was a write whose answer nobody waited for.
+    Unheard(Target),
+    /// It was an urgent read, and its answer shows that the chip is in step.
+    Answered(Target),
 }
 
 /// What must happen before the next frame.
@@ -39,7 +49,7 @@ impl Line {
         Self {
             config,
             state: State::Settled,
-            unheard: None,
+            last_frame: LastFrame::Ordinary,
             overdue: false,
             echo_proven: false,
             after_break: false,

@@ -36,7 +36,7 @@ blocking_and_async!(
             };
             let mut exchange = Exchange::new(&self.line, &request, Pace::Patient);
             exchange.begin_reset(&mut self.line);
-            let port_error = self.perform(&mut exchange).await;
+            let port_error = self.perform(&mut exchange, &mut []).await;
             match exchange.verdict() {
                 Verdict::Failed(cause) => Err(Error::on_line(cause.with_port_error(port_error))),
                 _ => Ok(()),
@@ -69,17 +69,16 @@ blocking_and_async!(
         ) -> (Verdict, Option<P::Error>) {
             let mut exchange = Exchange::new(&self.line, request, pace);
             exchange.begin(&mut self.line, request);
-            let port_error = self.perform(&mut exchange).await;
-            if exchange.verdict() == Verdict::Answered {
-                for (slot, &byte) in payload.iter_mut().zip(exchange.payload()) {
-                    *slot = byte;
-                }
-            }
+            let port_error = self.perform(&mut exchange, payload).await;
             (exchange.verdict(), port_error)
         }
 
         /// Runs an exchange to its end, and returns the port's error if one is to blame.
-        async fn perform(&mut self, exchange: &mut Exchange) -> Option<P::Error> {
+        async fn perform(
+            &mut self,
+            exchange: &mut Exchange,
+            payload: &mut [u8],
+        ) -> Option<P::Error> {
             let (mut buffer, mut port_error) = ([0; Action::MAX_LEN], None);
             while let Some(action) = exchange.action(&self.line) {
                 let result = match action {
@@ -111,6 +110,9 @@ blocking_and_async!(
                     }
                 };
                 exchange.report(&mut self.line, report);
+            }
+            if exchange.verdict() == Verdict::Answered {
+                exchange.copy_payload(&buffer, payload);
             }
             port_error
         }

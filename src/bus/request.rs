@@ -1,7 +1,7 @@
 //! One frame to send, and how much care to take over it.
 
 use super::answer::Expected;
-use super::line::{Line, State};
+use super::line::{LastFrame, Line, State};
 use super::{Ack, Destination, Target};
 use crate::frame::wire::Operation;
 
@@ -33,6 +33,7 @@ pub(crate) enum Pace {
 /// What comes before a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Preparation {
+    Nothing,
     /// Only a look for stale input.
     Drain,
     /// Time for the chip that was last written to, which keeps its place, to acknowledge.
@@ -70,17 +71,17 @@ impl Request<'_> {
 
 impl Line {
     pub(super) fn preparation(&self, target: Target, read: bool, pace: Pace) -> Preparation {
-        let settled = self.state == State::Settled;
-        match (pace, self.unheard) {
-            (Pace::Urgent, Some(last)) if last == target && last != Target::All && !read => {
-                Preparation::Gap
-            }
+        let is_unheard = matches!(self.last_frame, LastFrame::Unheard(_));
+        let is_write_to = |last| last == target && last != Target::All && !read;
+        match (pace, self.last_frame) {
+            (Pace::Urgent, LastFrame::Answered(last)) if is_write_to(last) => Preparation::Nothing,
+            (Pace::Urgent, LastFrame::Unheard(last)) if is_write_to(last) => Preparation::Gap,
             (Pace::Urgent, _) => Preparation::Break,
-            _ if !settled => Preparation::Recovery,
+            _ if self.state != State::Settled => Preparation::Recovery,
             // An acknowledge that comes late spoils a reply, but it could pass for the next one.
-            (_, Some(_)) if !read || pace == Pace::Patient => Preparation::Recovery,
-            (Pace::AfterBreak, _) | (_, Some(_)) => Preparation::Break,
-            (_, None) => Preparation::Drain,
+            _ if is_unheard && (!read || pace == Pace::Patient) => Preparation::Recovery,
+            _ if is_unheard || pace == Pace::AfterBreak => Preparation::Break,
+            _ => Preparation::Drain,
         }
     }
 
@@ -96,7 +97,7 @@ impl Line {
         let reset = config.break_low().get() + config.break_idle().get();
         let bytes = config.wire_time(OVERHEAD + request.operation.data().len() + answer);
         let before = match self.preparation(request.to.target, request.is_read(), pace) {
-            Preparation::Drain => 0,
+            Preparation::Nothing | Preparation::Drain => 0,
             Preparation::Gap => self.acknowledge_time(),
             Preparation::Break => self.acknowledge_time() + reset,
             Preparation::Recovery => self.quiet_time() + reset,

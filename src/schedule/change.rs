@@ -4,7 +4,7 @@
 //! while all the ceilings together fit the budgets. To lower them, the pixels *promise* to stay
 //! within a pattern that fits; once that has been confirmed and has settled, it is the ceiling.
 
-use crate::units::Width;
+use crate::units::{PERIOD, Width};
 
 /// One step of every pixel towards its target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,110 +24,132 @@ pub(crate) enum Move {
 
 /// The widths of one pixel during a change.
 #[derive(Clone, Copy, Debug)]
+#[repr(C, packed(2))]
 pub(crate) struct Track {
+    /// Three widths share a word, which saves a lamp of 96 pixels 192 bytes.
+    widths: u32,
     /// Where it is going.
     pub(crate) target: Width,
-    held: Width,
-    promised: Width,
-    ceiling: Width,
 }
 
 impl Track {
     /// A pixel that may be showing anything, and is to be darkened.
-    pub(crate) const UNKNOWN: Self = Self {
-        target: Width::DARK,
-        held: Width::DARK,
-        promised: Width::FULL,
-        ceiling: Width::FULL,
+    pub(crate) const UNKNOWN: Self = {
+        let mut track = Self::steady(Width::DARK);
+        track.set(Width::DARK, Width::FULL, Width::FULL);
+        track
     };
 
     /// A width that is in force, and is to stay.
-    pub(crate) const fn steady(width: Width) -> Self {
-        Self {
-            target: width,
-            held: width,
-            promised: width,
-            ceiling: width,
-        }
+    pub(crate) const fn steady(target: Width) -> Self {
+        let mut track = Self { widths: 0, target };
+        track.set(target, target, target);
+        track
     }
 
-    /// The pixel is known to show `width` at most. It goes on doing so until the next move.
-    pub(crate) const fn take_over(&mut self, width: Width) {
-        // What was read may be dimmed by a mask or a level already, and must not be dimmed twice.
-        (self.held, self.promised, self.ceiling) = (Width::FULL, width, width);
+    #[inline(always)]
+    const fn set(&mut self, held: Width, promised: Width, ceiling: Width) {
+        self.widths =
+            held.get() as u32 | (promised.get() as u32) << 10 | (ceiling.get() as u32) << 20;
     }
 
-    /// Ends a take-over, so that the ceiling can rise without the width doing so.
-    pub(crate) const fn hold_down(&mut self) {
-        self.held = self.ceiling;
+    #[inline(always)]
+    const fn get(self, shift: u32) -> Width {
+        Width::saturating((self.widths >> shift) as u16 % PERIOD)
+    }
+
+    /// The width that the budget has granted. Only after a take-over is it above the ceiling.
+    #[inline(always)]
+    pub(crate) const fn held(self) -> Width {
+        self.get(0)
+    }
+
+    #[inline(always)]
+    const fn promised(self) -> Width {
+        self.get(10)
+    }
+
+    /// The widest that may be in force.
+    #[inline(always)]
+    pub(crate) const fn ceiling(self) -> Width {
+        self.get(20)
+    }
+
+    /// The widest that may be in force after a [`Move::Direct`].
+    #[inline]
+    pub(crate) fn union(self) -> Width {
+        self.ceiling().max(self.target)
+    }
+
+    /// Whether settling will free some of the budget.
+    #[inline]
+    pub(crate) fn is_settling(self) -> bool {
+        self.promised() < self.ceiling()
     }
 
     /// Whether the width that is sent may have changed since `earlier`.
     #[inline]
     pub(crate) fn may_differ_from(self, earlier: Self) -> bool {
-        self.held != earlier.held || earlier.held > earlier.ceiling
+        self.held() != earlier.held() || earlier.held() > earlier.ceiling()
+    }
+
+    /// The pixel is known to show `width` at most. It goes on doing so until the next move.
+    pub(crate) const fn take_over(&mut self, width: Width) {
+        // What was read may be dimmed by a mask or a level already, and must not be dimmed twice.
+        self.set(Width::FULL, width, width);
+    }
+
+    /// Ends a take-over, so that the ceiling can rise without the width doing so.
+    pub(crate) const fn hold_down(&mut self) {
+        self.set(self.ceiling(), self.promised(), self.ceiling());
     }
 
     /// The pixel is to be dark. It may still show anything up to its ceiling.
     pub(crate) const fn darken(&mut self) {
-        (self.held, self.promised) = (Width::DARK, self.ceiling);
+        self.set(Width::DARK, self.ceiling(), self.ceiling());
     }
 
     /// The pixel has been dark for two periods.
     pub(crate) const fn settle_dark(&mut self) {
-        (self.held, self.promised, self.ceiling) = (Width::DARK, Width::DARK, Width::DARK);
-    }
-
-    /// The width that the budget has granted. Only after a take-over is it above the ceiling.
-    pub(crate) const fn held(self) -> Width {
-        self.held
-    }
-
-    /// The widest that may be in force.
-    pub(crate) const fn ceiling(self) -> Width {
-        self.ceiling
-    }
-
-    /// The widest that may be in force after a [`Move::Direct`].
-    pub(crate) fn union(self) -> Width {
-        self.ceiling.max(self.target)
-    }
-
-    /// Whether settling will free some of the budget.
-    pub(crate) fn is_settling(self) -> bool {
-        self.promised < self.ceiling
+        self.set(Width::DARK, Width::DARK, Width::DARK);
     }
 
     /// The promise has been confirmed, and two periods have passed since.
+    #[inline]
     pub(crate) const fn settle(&mut self) {
-        self.ceiling = self.promised;
+        self.set(self.held(), self.promised(), self.promised());
     }
 
     /// As [`settle`](Self::settle), but the ceiling does not rise, nor fall below `least`.
     #[inline]
     pub(crate) fn settle_down(&mut self, least: Width) {
-        self.ceiling = self.ceiling.min(self.promised.max(least));
+        let ceiling = self.ceiling().min(self.promised().max(least));
+        self.set(self.held(), self.promised(), ceiling);
     }
 
     /// The budget has room for `width` now, and the pixel will be no wider.
     #[inline]
     pub(crate) fn grant(&mut self, width: Width) {
-        (self.promised, self.ceiling) = (width, self.ceiling.max(width));
+        self.set(self.held(), width, self.ceiling().max(width));
     }
 
     /// A pixel that is `silent` confirms nothing, so it can promise no less than its ceiling.
     #[inline]
     pub(crate) fn make(&mut self, step: Move, silent: bool) {
-        if step == Move::Direct {
-            self.ceiling = self.union();
-        }
-        self.held = self.target.min(match step {
-            Move::Direct | Move::Grow => self.ceiling,
-            Move::Promise | Move::Shrink => self.held,
-            Move::Glide => self.promised,
-        });
-        if !matches!(step, Move::Shrink | Move::Glide) {
-            self.promised = if silent { self.ceiling } else { self.target };
-        }
+        let ceiling = match step {
+            Move::Direct => self.union(),
+            _ => self.ceiling(),
+        };
+        let most = match step {
+            Move::Direct | Move::Grow => ceiling,
+            Move::Promise | Move::Shrink => self.held(),
+            Move::Glide => self.promised(),
+        };
+        let promised = match step {
+            Move::Shrink | Move::Glide => self.promised(),
+            _ if silent => ceiling,
+            _ => self.target,
+        };
+        self.set(most.min(self.target), promised, ceiling);
     }
 }

@@ -4,6 +4,7 @@
 use super::State;
 use super::bring_up::block;
 use super::chip::Stage;
+use super::command::Owner;
 use super::job::Job;
 use super::leader::Clock;
 use crate::lamp::Warning;
@@ -101,12 +102,13 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     #[inline(never)]
     pub(super) fn audit_block(
         &mut self,
-        index: usize,
+        owner: Owner,
         writer: Job,
         offset: u8,
         data: &[u8],
         unproven: bool,
     ) -> bool {
+        let index = owner.chip();
         let frame = writer
             .setting()
             .and_then(|setting| self.encode_setting(index, setting));
@@ -123,10 +125,17 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if unproven {
             return false;
         }
-        record.todo.insert(writer);
-        match writer {
-            Job::Phases => self.mend_phases(index, &found),
+        // It may be a reset that no status has shown yet.
+        record.request_status();
+        match (writer, owner) {
+            // Wrong phases dim the other chips, so they are believed only after that status.
+            (Job::Phases, Owner::Round(_)) => record.todo.insert(Job::ReadPhases),
+            (Job::Phases, Owner::Chip(_)) => {
+                record.todo.insert(writer);
+                self.mend_phases(index, &found);
+            }
             _ => {
+                record.todo.insert(writer);
                 record.news.report_repair();
                 if writer != Job::LimpHome {
                     // A pixel that is to be dark may be lit.

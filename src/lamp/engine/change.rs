@@ -17,18 +17,20 @@
 //! | Any | A chip fails, comes back or drifts, or a budget is lowered | `None` |
 
 use super::State;
-use super::chip::Stage;
+use super::chip::{OutputChanges, Stage};
 use super::glide::Occasion;
 use super::job::{Job, Jobs};
 use super::limit::Fit;
 use super::news::Trouble;
-use super::tally::{Phases, Share, Terms};
+use super::pixel::PixelState;
+use super::sources::Source;
+use super::tally::{Phases, Share};
 use super::time::Countdown;
-use crate::lamp::wiring::chip_bit;
+use crate::lamp::wiring::{Slot, Wiring, chip_bit};
 use crate::schedule::Scale;
-use crate::schedule::change::Move;
+use crate::schedule::change::{Move, Track};
 use crate::schedule::limiter::Dimming;
-use crate::units::Millivolts;
+use crate::units::{Millivolts, Width};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Work {
@@ -105,6 +107,64 @@ impl Change {
     }
 }
 
+/// A move of one chip's pixels, and what it leaves to do.
+struct ChipMove<'a> {
+    slots: &'a [Slot],
+    level: Scale,
+    diagnosable: Width,
+    /// Some pixel is still short of its target.
+    is_behind: bool,
+    frees_budget: bool,
+}
+
+impl ChipMove<'_> {
+    #[inline(never)] // On its own, the loop keeps its values in registers.
+    fn make(
+        &mut self,
+        wiring: &Wiring,
+        pixels: &mut [PixelState],
+        step: Move,
+        silent: bool,
+    ) -> OutputChanges {
+        let mut changes = OutputChanges::default();
+        let (mut shortfall, mut frees_budget) = (0, false);
+        for (bit, number) in wiring.channels() {
+            let Some(pixel) = pixels.get_mut(number) else {
+                continue;
+            };
+            let old = pixel.track;
+            pixel.track.make(step, silent);
+            let new = pixel.track;
+            shortfall |= new.held().get() ^ new.target.get();
+            frees_budget |= new.is_settling();
+            if new.may_differ_from(old) {
+                let mut widths = (old.held().min(old.ceiling()), new.held().min(new.ceiling()));
+                if pixel.mask.get() & self.level.get() != Scale::FULL.get() {
+                    widths = self.dimmed_outputs(number, pixel, old);
+                }
+                changes.add(bit, widths.0, widths.1, self.diagnosable);
+            }
+        }
+        (self.is_behind, self.frees_budget) = (shortfall != 0, frees_budget);
+        changes
+    }
+
+    /// The outputs before and after the move, under a mask or a level.
+    #[inline(never)]
+    fn dimmed_outputs(&self, number: usize, pixel: &PixelState, old: Track) -> (Width, Width) {
+        let mut before = *pixel;
+        before.track = old;
+        self.slots
+            .get(number)
+            .map_or_else(Default::default, |slot| {
+                (
+                    before.output(slot, self.level),
+                    pixel.output(slot, self.level),
+                )
+            })
+    }
+}
+
 impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Something has happened to a chip: no promise stands, and the budget must be shared anew.
     pub(super) const fn invalidate_targets(&mut self) {
@@ -167,13 +227,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             Work::Fit(source, fit) => self.continue_fitting(source.into(), fit),
             Work::Choose => self.choose_move(),
             Work::Union(index, otherwise) => {
-                let terms = Terms {
-                    holding: u32::MAX,
-                    ..self.terms()
-                };
-                let whole = Share::of(Dimming::to(Scale::FULL));
-                let source = self.source(index.into());
-                let fits = source.is_some_and(|source| self.check(&source, whole, &terms).is_ok());
+                let fits = self
+                    .source(index.into())
+                    .is_some_and(|source| self.union_fits(&source));
                 self.change.work = match index.checked_add(1) {
                     _ if !fits => Work::Move(otherwise),
                     Some(next) if usize::from(next) < self.layout.budgets().len() => {
@@ -185,6 +241,18 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             Work::Move(step) => self.make_move(step),
         }
         true
+    }
+
+    /// Whether every pixel of a source may be at its ceiling, its target or its limp-home width.
+    fn union_fits(&self, source: &Source) -> bool {
+        let mut terms = self.terms();
+        let mut limp_homes = self.chips.iter().map(|record| record.limp_home.union());
+        if self.is_nominal(&terms) && limp_homes.all(|factor| factor == Width::FULL) {
+            terms.phases = Phases::Planned;
+        }
+        terms.holding = u32::MAX;
+        self.check(source, Share::of(Dimming::to(Scale::FULL)), &terms)
+            .is_ok()
     }
 
     fn choose_move(&mut self) {
@@ -241,21 +309,17 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 continue;
             }
             let is_silent = silent & chip_bit(index) != 0;
-            for (bit, pixel) in wiring.channels() {
-                let Some(state) = self.pixels.get_mut(pixel) else {
-                    continue;
-                };
-                let before = *state;
-                state.track.make(step, is_silent);
-                behind |= state.track.held() != state.track.target;
-                frees_budget |= state.track.is_settling();
-                if state.track.may_differ_from(before.track)
-                    && let Some(slot) = self.layout.slots().get(pixel)
-                {
-                    let [before, after] = [&before, state].map(|one| one.output(slot, self.level));
-                    record.note_output(bit, before, after, self.timing.min_diagnosable_width);
-                }
-            }
+            let mut moved = ChipMove {
+                slots: self.layout.slots(),
+                level: self.level,
+                diagnosable: self.timing.min_diagnosable_width,
+                is_behind: false,
+                frees_budget: false,
+            };
+            let changes = moved.make(wiring, &mut self.pixels, step, is_silent);
+            record.note_outputs(wiring.chip, changes);
+            behind |= moved.is_behind;
+            frees_budget |= moved.frees_budget;
             let (before, limp_home) = (record.limp_home.held(), &mut record.limp_home);
             limp_home.make(step, is_silent);
             behind |= limp_home.held() != limp_home.target;
@@ -297,14 +361,18 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Starts the settling time once no chip owes a write, and ends the trouble of chips that hold
     /// their widths again.
     pub(super) fn note_confirmations(&mut self) {
-        let mut is_owed = false;
-        for (_, record) in self.chips_mut().filter(|(_, record)| record.answers()) {
-            is_owed |= !record.owed.is_empty() || record.task.is_some_and(|task| task.owed);
-            if record.news.trouble == Trouble::Ending && !record.has_any(Jobs::PATTERN) {
+        for record in &mut self.chips {
+            let is_ending = record.news.trouble == Trouble::Ending;
+            if is_ending && record.answers() && !record.has_any(Jobs::PATTERN) {
                 record.news.confirm();
             }
         }
-        if self.change.promise == Promise::Unconfirmed && !is_owed {
+        // The last chips are written to last, so they are the likeliest to owe.
+        let mut records = self.chips.iter().rev().filter(|record| record.answers());
+        if self.change.promise == Promise::Unconfirmed
+            && !records
+                .any(|record| !record.owed.is_empty() || record.task.is_some_and(|task| task.owed))
+        {
             self.change.promise = Promise::Confirmed;
             self.change.settling.hold(self.settling_time());
         }

@@ -187,26 +187,18 @@ impl ChipRecord {
         self.todo.extend(Jobs::of(&[Job::EnableMasks, Job::Widths]));
     }
 
-    /// Notes that the output of the channel with this `bit` has changed.
-    #[inline]
-    pub fn note_output(&mut self, bit: u16, before: Width, after: Width, diagnosable: Width) {
-        if before == after {
-            return;
-        }
-        self.channels.unsent |= bit;
-        let mut jobs = Jobs::of(&[Job::Widths]);
-        if before < diagnosable {
-            self.channels.short_pulses[0] |= bit;
-        }
-        if is_extreme(before) || is_extreme(after) {
-            jobs.insert(Job::EnableMasks);
-            self.channels.dark &= !bit;
-            if after == Width::DARK {
-                self.channels.dark |= bit;
+    /// Marks the outputs that have changed, to be sent.
+    #[inline(never)]
+    pub fn note_outputs(&mut self, chip: Chip, changes: OutputChanges) {
+        let channels = &mut self.channels;
+        channels.unsent |= changes.changed;
+        channels.short_pulses[0] |= changes.were_short;
+        channels.dark = channels.dark & !changes.changed | changes.dark;
+        if changes.changed != 0 && self.stage >= Stage::Placed {
+            self.todo.insert(Job::Widths);
+            if changes.has_extreme {
+                self.todo.insert(darkening_job(chip));
             }
-        }
-        if self.stage >= Stage::Placed {
-            self.todo.extend(jobs);
         }
     }
 
@@ -220,6 +212,32 @@ impl ChipRecord {
             if darkening_job(chip) == Job::Widths {
                 self.channels.unsent |= changed;
             }
+        }
+    }
+}
+
+/// The outputs of one chip that have just changed.
+#[derive(Clone, Copy, Default)]
+pub(super) struct OutputChanges {
+    changed: u16,
+    were_short: u16,
+    dark: u16,
+    /// One of them was or is dark or full.
+    has_extreme: bool,
+}
+
+impl OutputChanges {
+    /// A pulse narrower than `diagnosable` says nothing of its LED.
+    #[inline]
+    pub fn add(&mut self, bit: u16, before: Width, after: Width, diagnosable: Width) {
+        if before == after {
+            return;
+        }
+        self.changed |= bit;
+        if before < diagnosable || before == Width::FULL || is_extreme(after) {
+            self.were_short |= if before < diagnosable { bit } else { 0 };
+            self.dark |= if after == Width::DARK { bit } else { 0 };
+            self.has_extreme |= is_extreme(before) || is_extreme(after);
         }
     }
 }

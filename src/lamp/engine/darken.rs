@@ -5,7 +5,7 @@
 //! then has one phase for all its channels. So a blind write is one that lights nothing even then.
 
 use super::State;
-use super::chip::{ChipRecord, Link, Loss, Stage, all_channels, darkening_job};
+use super::chip::{ChipRecord, Link, Loss, OutputChanges, Stage, all_channels, darkening_job};
 use super::command::{Command, Purpose};
 use super::glide::Occasion;
 use super::job::{Job, Jobs};
@@ -37,6 +37,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     fn dim(&mut self, mask: Option<&[Scale]>, level: Scale) {
         let old_level = core::mem::replace(&mut self.level, level);
         for (wiring, record) in self.layout.wirings().iter().zip(&mut self.chips) {
+            let mut changes = OutputChanges::default();
             for (bit, pixel) in wiring.channels() {
                 let (Some(state), Some(slot)) =
                     (self.pixels.get_mut(pixel), self.layout.slots().get(pixel))
@@ -53,7 +54,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 let before = state.output(slot, old_level);
                 state.mask = new;
                 let after = state.output(slot, level);
-                record.note_output(bit, before, after, self.timing.min_diagnosable_width);
+                changes.add(bit, before, after, self.timing.min_diagnosable_width);
                 record.channels.masked &= !bit;
                 if new == Scale::ZERO {
                     record.channels.masked |= bit;
@@ -62,6 +63,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                     record.channels.narrowed |= bit;
                 }
             }
+            record.note_outputs(wiring.chip, changes);
         }
         self.glide(Occasion::Outputs);
     }
@@ -87,15 +89,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 return self.blind_write(index, setting, channels);
             }
         }
-        if let Some(command) = darkening.and_then(|index| self.chip_command(index, MASKING)) {
-            return Some(command);
-        }
-        let index = narrowing?;
-        let command = self.chip_command(index, MASKING);
-        if self.chips.get(index)?.channels.narrowed == 0 || command.is_none() {
-            self.traffic.hurried |= chip_bit(index);
-        }
-        command
+        // A stream of masks must not keep pixels frozen or blanked for longer.
+        let narrowing = narrowing.filter(|_| self.line_up.is_idle() && !self.clock_is_urgent());
+        self.chip_command(darkening.or(narrowing)?, MASKING)
     }
 
     /// The channels that may be lit and are to be dark, and for which nothing has been sent yet.

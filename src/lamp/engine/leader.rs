@@ -123,11 +123,15 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 .any(|record| record.link == Link::AwaitingClock && record.stage >= Stage::Placed)
     }
 
-    /// The leader's exchanges that the clock depends on.
+    /// Whether the leader has a job that the clock depends on.
+    pub(super) fn clock_is_urgent(&self) -> bool {
+        self.chips.first().is_some_and(|leader| {
+            leader.has_any(CLOCK_JOBS) && leader.stage >= Stage::Darkening && leader.answers()
+        }) && self.leader_sends_clock()
+    }
+
     pub(super) fn keep_clock(&mut self) -> Option<Command> {
-        let (_, leader) = self.chip(0)?;
-        let is_urgent = leader.stage >= Stage::Darkening && leader.answers();
-        if !is_urgent || !leader.has_any(CLOCK_JOBS) || !self.leader_sends_clock() {
+        if !self.clock_is_urgent() {
             return None;
         }
         let mut command = self.chip_command(0, CLOCK_JOBS)?;

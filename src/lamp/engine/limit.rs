@@ -183,7 +183,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     /// Whether the common dimming is all that is needed.
-    fn is_nominal(&self, terms: &Terms) -> bool {
+    pub(super) fn is_nominal(&self, terms: &Terms) -> bool {
         terms.silent | terms.adrift == 0
             && self.limiter.common_peak.is_some()
             && self.index.is_as_planned()
@@ -207,8 +207,13 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             ..
         } = self.limiter;
         self.limiter.draft = Limiter::DARK;
-        if is_whole && self.is_nominal(&terms) && common.scale == Scale::FULL {
-            self.limiter.draft = Outcome::new(Scale::FULL, common_peak.unwrap_or_default());
+        if is_whole && self.is_nominal(&terms) && common != Dimming::MINIMUMS_ONLY {
+            if common.scale != Scale::FULL {
+                for (slot, pixel) in self.layout.slots().iter().zip(&mut self.pixels) {
+                    pixel.track.target = common.apply(pixel.track.target, slot.minimum);
+                }
+            }
+            self.limiter.draft = Outcome::new(common.scale, common_peak.unwrap_or_default());
             self.end_fitting(&terms);
         } else {
             self.begin_source(0, &terms);

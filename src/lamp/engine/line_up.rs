@@ -278,7 +278,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                             room -= if is_lit && !takes_part { rise } else { 0 };
                         } else if (slot.minimum != Width::DARK) == (pass == 1)
                             // A pixel that a mask has dimmed must not flash.
-                            && (is_lit && takes_part && rise <= room && { state.mask } == Scale::FULL)
+                            && (is_lit && takes_part && rise <= room && state.mask == Scale::FULL)
                         {
                             (room, *kept) = (room - rise, *kept | bit);
                         }

@@ -36,6 +36,7 @@ pub(super) use state::State;
 
 use core::fmt;
 
+use super::family::BLOCK;
 use super::{Action, Config, Layout, Report};
 use crate::bus::{self, Exchange, Line};
 use crate::units::Micros;
@@ -117,6 +118,7 @@ pub struct Engine<'a, const PIXELS: usize, const CHIPS: usize> {
 struct Flight {
     command: Command,
     exchange: Exchange,
+    answer: [u8; BLOCK],
     /// An action has been given out, and not reported yet.
     is_acting: bool,
 }
@@ -166,6 +168,7 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> Engine<'a, PIXELS, CHIPS> {
                     let flight = self.flight.insert(Flight {
                         command,
                         exchange,
+                        answer: [0; BLOCK],
                         is_acting: false,
                     });
                     flight.exchange.begin(&mut self.line, &request);
@@ -193,15 +196,18 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> Engine<'a, PIXELS, CHIPS> {
         let Flight {
             command,
             exchange,
+            answer,
             is_acting,
         } = flight;
         *is_acting = false;
+        let was_sending = exchange.is_sending();
         exchange.report(&mut self.line, report);
+        if let (true, Report::Received(received)) = (was_sending, report) {
+            exchange.copy_payload(received, answer);
+        }
         if exchange.action(&self.line).is_none() {
             self.state.read_clock(now);
-            let completion = self
-                .state
-                .complete(command, exchange.verdict(), exchange.payload());
+            let completion = self.state.complete(command, exchange.verdict(), answer);
             self.state.read_clock(now);
             if !matches!(completion, Completion::Worked) {
                 self.supervision = None;

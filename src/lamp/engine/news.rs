@@ -1,6 +1,7 @@
 //! What has happened and has not been told yet. It is all state, so there is no queue to overflow.
 
 use super::State;
+use super::job::Job;
 use crate::lamp::family::FAULT_KINDS;
 use crate::lamp::{Chip, Event, LedFault, Warning};
 
@@ -59,6 +60,7 @@ impl News {
     }
 
     pub const fn report_reset(&mut self) {
+        self.pending_events &= !REPAIRED;
         self.report_trouble(RESET);
     }
 
@@ -89,8 +91,10 @@ impl News {
         self.warnings = self.warnings & !among | warnings & among;
     }
 
-    fn next_event(&mut self, chip: Chip) -> Option<Event> {
-        let first = self.pending_events & self.pending_events.wrapping_neg();
+    /// A repair is held back while the chip `may_have_reset`, which would explain it.
+    fn next_event(&mut self, chip: Chip, may_have_reset: bool) -> Option<Event> {
+        let due = self.pending_events & !if may_have_reset { REPAIRED } else { 0 };
+        let first = due & due.wrapping_neg();
         self.pending_events &= !first;
         self.lost_raised &= first != RESTORED;
         match first {
@@ -150,8 +154,9 @@ impl FaultFlags {
 impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     pub fn next_event(&mut self) -> Option<Event> {
         for (wiring, record) in self.layout.wirings().iter().zip(&mut self.chips) {
+            let may_have_reset = record.has(Job::Status);
             let (chip, news) = (wiring.chip, &mut record.news);
-            if let Some(event) = news.next_event(chip) {
+            if let Some(event) = news.next_event(chip, may_have_reset) {
                 return Some(event);
             }
             for (flags, &(fault, _)) in news.faults.iter_mut().zip(chip.family.faults) {

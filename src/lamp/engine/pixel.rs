@@ -6,9 +6,9 @@ use crate::schedule::change::Track;
 use crate::units::{PERIOD, Phase, Width};
 
 #[derive(Clone, Copy, Debug)]
-#[repr(C, packed(2))]
+#[repr(C)]
 pub(super) struct PixelState {
-    /// Three counts share a word, which saves a lamp of 96 pixels 192 bytes.
+    /// Three counts share a word, so that a pixel takes 12 bytes.
     counts: Counts,
     /// Its widths before the mask and the level, which is how the budget counts them.
     pub track: Track,
@@ -42,32 +42,32 @@ impl PixelState {
     /// The phase that its chip has, or is being given.
     #[inline]
     pub const fn phase(&self) -> Phase {
-        Phase::wrapping({ self.counts }.phase())
+        Phase::wrapping(self.counts.phase())
     }
 
     /// The phase that it is to have in the end.
     #[inline]
     pub const fn planned_phase(&self) -> Phase {
-        Phase::wrapping({ self.counts }.planned_phase())
+        Phase::wrapping(self.counts.planned_phase())
     }
 
     /// Its width in the pattern, before limiting.
     #[inline]
     pub const fn requested(&self) -> Width {
-        Width::saturating({ self.counts }.requested())
+        Width::saturating(self.counts.requested())
     }
 
     pub const fn set_phase(&mut self, phase: Phase) {
-        self.counts = { self.counts }.with_phase(phase.get() % PERIOD);
+        self.counts = self.counts.with_phase(phase.get() % PERIOD);
     }
 
     pub const fn set_planned_phase(&mut self, phase: Phase) {
-        self.counts = { self.counts }.with_planned_phase(phase.get() % PERIOD);
+        self.counts = self.counts.with_planned_phase(phase.get() % PERIOD);
     }
 
     #[inline]
     pub const fn set_requested(&mut self, width: Width) {
-        self.counts = { self.counts }.with_requested(width.get() % PERIOD);
+        self.counts = self.counts.with_requested(width.get() % PERIOD);
     }
 
     /// The width that is sent: what the budget has granted, times the level and the mask.

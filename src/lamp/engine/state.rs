@@ -1,7 +1,7 @@
 //! All that a lamp knows. The other files here each add the decisions of one subject to it.
 
 use super::change::Change;
-use super::chip::{ChipRecord, Link, Stage};
+use super::chip::{ChipRecord, Link, OutputChanges, Stage};
 use super::leader::Leader;
 use super::limit::Limiter;
 use super::line_up::LineUp;
@@ -150,6 +150,7 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
         else {
             return;
         };
+        let mut changes = OutputChanges::default();
         for (bit, pixel) in wiring.channels() {
             if channels & bit != 0
                 && let Some(state) = self.pixels.get_mut(pixel)
@@ -158,9 +159,10 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
                 let before = state.output(slot, self.level);
                 edit(state);
                 let after = state.output(slot, self.level);
-                record.note_output(bit, before, after, self.timing.min_diagnosable_width);
+                changes.add(bit, before, after, self.timing.min_diagnosable_width);
             }
         }
+        record.note_outputs(wiring.chip, changes);
     }
 
     #[inline(never)]

@@ -127,6 +127,7 @@ pub(super) fn limp_home_at(chip: Chip, slot: &Slot, factor: Width) -> Width {
 /// What a tally is to allow for. Each set is of chips.
 #[derive(Clone, Copy)]
 pub(super) struct Terms {
+    /// The planned phases stand for a healthy lamp, on which all chips or none are holding.
     pub phases: Phases,
     /// They may go on showing their ceilings.
     pub holding: u32,
@@ -181,7 +182,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     ) -> Result<Millivolts, OverBudget> {
         let mut peak = u32::MAX;
         if let Some(sweep) = self.index.sweep() {
-            peak = self.peak(sweep, source, share, terms);
+            peak = match terms.phases == Phases::Planned && share.protected == Width::FULL {
+                true => self.healthy_peak(sweep, source, share.dimming, terms.holding != 0),
+                false => self.peak(sweep, source, share, terms),
+            };
         } else if let Some(gliding) = self.config.glide {
             let pixels = self
                 .pixels
@@ -191,6 +195,26 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             gliding.with_sweep(pixels, terms.phases, &mut job);
         }
         OverBudget::check(source.index, source.budget, Millivolts::new(peak))
+    }
+
+    /// The peak with every chip in step and at its planned phases. Every new pattern takes this way
+    /// several times, so it skips all that cannot apply.
+    #[inline(never)]
+    fn healthy_peak(&self, sweep: &Sweep, source: &Source, dimming: Dimming, holding: bool) -> u32 {
+        let mut steps = [0; PIXELS];
+        let mut tally = Tally::new(sweep, source.budget, &mut steps);
+        let (slots, pixels) = (self.layout.slots(), &self.pixels);
+        for (slot, pixel) in slots.iter().zip(pixels) {
+            if slot.source == source.index {
+                let width = match holding {
+                    true => pixel.track.union(),
+                    false => dimming.apply(pixel.track.target, slot.minimum),
+                };
+                let pulse = Pulse::new(pixel.planned_phase(), width.max(slot.limp_home));
+                tally.add(source.vf(slot.vf), pulse);
+            }
+        }
+        tally.peak().get()
     }
 
     #[inline(never)]
@@ -222,18 +246,6 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         *steps = [0; PIXELS];
         let mut tally = Tally::new(sweep, source.budget, steps);
         let slots = self.layout.slots();
-        let is_plain = terms.holding == 0 && share.protected == Width::FULL;
-        if is_plain && terms.phases == Phases::Planned {
-            // Every new pattern takes this way several times, so it skips what cannot apply.
-            for (slot, pixel) in slots.iter().zip(&self.pixels) {
-                if slot.source == source.index {
-                    let width = share.dimming.apply(pixel.track.target, slot.minimum);
-                    let pulse = Pulse::new(pixel.planned_phase(), width.max(slot.limp_home));
-                    tally.add(source.vf(slot.vf), pulse);
-                }
-            }
-            return tally;
-        }
         for (index, (wiring, record)) in self.chips().enumerate() {
             let [wanted, holding, silent, absent] =
                 [chips, terms.holding, terms.silent, terms.absent]

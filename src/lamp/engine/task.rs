@@ -20,11 +20,14 @@ use crate::bus::{Cause, Pace};
 use crate::frame::crc16;
 use crate::lamp::Chip;
 use crate::lamp::family::{AfterReset, RegisterWrite, Setting};
+use crate::lamp::wiring::chip_bit;
 use crate::register::Register;
 use crate::tps9266x::registers::IcId;
 
 /// The longest block that every generation on a mixed bus knows.
 const LONGEST_SHARED: u8 = 16;
+/// A probe leaves the LED flags out of the status, since the string may be over budget meanwhile.
+const LONGEST_PROBE: u8 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Step {
@@ -114,7 +117,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             // A TPS92661 has no ICID, but its reply to a longer read never starts with a zero.
             (Step::Prove, _) if chip.part().icid().is_none() => read(family.status),
             (Step::Prove, _) | (_, Kind::Identify) => read((IcId::ADDRESS, 1)),
-            (Step::Recheck | Step::Probe, _) | (_, Kind::Status) => read(family.status),
+            (Step::Probe, _) => read((family.status.0, family.status.1.min(LONGEST_PROBE))),
+            (Step::Recheck, _) | (_, Kind::Status) => read(family.status),
             (_, Kind::ReadControls) => read(family.controls?),
             (_, Kind::ReadFaults) => read((family.faults.first()?.1, 2)),
             (step, kind) => {
@@ -179,7 +183,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Cuts `frame` down to the next part of the setting that has to be sent.
     fn prepare_write(&mut self, index: usize, task: &mut Task, frame: &mut RegisterWrite) {
         let short_frames = self.config.short_frames;
-        let Some((wiring, record)) = self.chip_mut(index) else {
+        let (Some(wiring), Some(record)) =
+            (self.layout.wirings().get(index), self.chips.get_mut(index))
+        else {
             return;
         };
         let family = wiring.chip.family;
@@ -208,7 +214,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             {
                 (task.offset, task.len) = (part.start, part.end - part.start);
             }
-            record.channels.narrowed = 0;
+            if core::mem::take(&mut record.channels.narrowed) != 0 {
+                self.traffic.hurried |= chip_bit(index);
+            }
             record.counts_unchecked =
                 family.after_reset == AfterReset::Disabled && record.stage >= Stage::Placed;
         }
@@ -320,15 +328,17 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 }
             }
             (Step::Write, _) => {
+                let acknowledged = chip.family.wire.ack_len > 0
+                    && record.stage >= Stage::Placed
+                    && Jobs::PATTERN.contains(task.job);
+                if acknowledged {
+                    return Ok(self.next_frame(index, task, chip));
+                }
                 task.value = digest(frame.data(), frame.check);
-                let acknowledged = chip.family.wire.ack_len > 0 && record.stage >= Stage::Placed;
                 match task.job.setting() {
                     Some(Setting::ClearFaults(_) | Setting::LeaveStandalone) => Flow::Done,
                     _ if record.counts_unchecked && task.job == Job::Widths => {
                         Flow::Follow(Step::Recheck)
-                    }
-                    _ if acknowledged && Jobs::PATTERN.contains(task.job) => {
-                        self.next_frame(index, task, chip)
                     }
                     _ if command.pace == Pace::Urgent => Flow::Later(Step::Verify),
                     _ => Flow::Follow(Step::Verify),
@@ -364,7 +374,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                         self.take_over(index, writer, data);
                         true
                     }
-                    _ => self.audit_block(index, writer, task.offset, data, unproven),
+                    _ => self.audit_block(owner, writer, task.offset, data, unproven),
                 };
                 match proven {
                     false => Flow::Later(Step::Prove),

@@ -129,7 +129,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         self.line_up.wait.count(time, from_clock);
         self.round.until_fault_read.count(time, from_clock);
         for chip in &mut self.chips {
-            chip.wait.count(time, from_clock);
+            if chip.wait.0 != 0 {
+                chip.wait.count(time, from_clock);
+            }
         }
     }
 }

@@ -72,7 +72,16 @@ fn a_restart_of_the_controller_at_a_bad_moment_keeps_the_budget() {
     in_the_middle_of_anything(40).assert_met();
 }
 
+/// When RX dies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Moment {
+    BeforeARestart,
+    InAWarmStart,
+    InAColdStart,
+}
+
 pub fn with_rx_dead(cases: u32) -> Figures {
+    use Moment::*;
     let title = "RX is dead and the controller restarts, or it dies during start-up";
     sweep_of(
         title,
@@ -80,11 +89,11 @@ pub fn with_rx_dead(cases: u32) -> Figures {
         cases,
         |case| case.watchdog = true,
         |case, figures| {
-            let restarts = case.number / 5 % 2 == 0;
-            let mut trial = if restarts {
-                Trial::lit(case)
-            } else {
-                Trial::cold(case)
+            let moment = [BeforeARestart, InAWarmStart, InAColdStart][case.number as usize % 3];
+            figures.describe(format_args!("{moment:?}"));
+            let mut trial = match moment {
+                InAColdStart => Trial::cold(case),
+                _ => Trial::lit(case),
             };
             let jams = [
                 Jam::StuckHigh,
@@ -94,14 +103,17 @@ pub fn with_rx_dead(cases: u32) -> Figures {
                 Jam::ZeroReplies,
             ];
             let dies = Mishap::Jam(trial.rng.choice(jams));
-            if restarts {
+            if moment == BeforeARestart {
                 trial.observer().strike(dies);
                 let lead = trial.rng.u32(..30);
                 trial.run(lead);
-                trial.reboot();
             } else {
-                let skip = trial.rng.u32(..15 * trial.rig.chips.len() as u32);
+                let frames = if moment == InAColdStart { 45 } else { 10 };
+                let skip = trial.rng.u32(..frames * trial.rig.chips.len() as u32);
                 trial.observer().plan(Cue::Frame { skip }, dies);
+            }
+            if moment != InAColdStart {
+                trial.reboot();
             }
             trial.record();
             trial.run(600);
@@ -109,19 +121,17 @@ pub fn with_rx_dead(cases: u32) -> Figures {
             trial.run(100);
 
             let all = trial.pixels_without(&[]);
-            let limping = all.iter().filter(|&&pixel| trial.case.limps_home(pixel));
-            let limp_home = limping.count() as u32 * u32::from(LIMP_HOME);
-            let least = trial
-                .record()
-                .views()
-                .map(|view| view.light(&all))
-                .min()
-                .unwrap();
-            let name = match restarts {
-                true => "% of the limp-home light, after a restart",
-                false => "% of the limp-home light, in start-up",
-            };
-            figures.at_least(name, 100 * least / limp_home, 100);
+            let least = trial.record().views().map(|view| view.light(&all)).min();
+            let least = least.unwrap();
+            if moment != InAColdStart {
+                let limping = all.iter().filter(|&&pixel| trial.case.limps_home(pixel));
+                let limp_home = limping.count() as u32 * u32::from(LIMP_HOME);
+                figures.at_least("% of the limp-home light", 100 * least / limp_home, 100);
+            }
+            // A chip that has not been given its limp-home widths yet has none to show.
+            trial.rig.run_for(WATCHDOG_EXPIRED);
+            let unfed = trial.view().light(&all);
+            figures.never("lamps that were brighter with no controller", least < unfed);
             trial.finish(figures);
         },
     )
@@ -129,7 +139,7 @@ pub fn with_rx_dead(cases: u32) -> Figures {
 
 #[test]
 fn with_rx_dead_there_is_at_least_the_limp_home_light() {
-    with_rx_dead(20).assert_met();
+    with_rx_dead(30).assert_met();
 }
 
 pub fn after_the_watchdog(cases: u32) -> Figures {

@@ -90,10 +90,12 @@ fn a_flood_of_masks_holds_up_neither_the_clock_nor_the_leaders_restoration() {
 
 pub fn lit_in_fail_safe(cases: u32) -> Figures {
     let title = "A chip whose FS pin lights every LED browns out under a mask";
-    sweep(
+    sweep_of(
         title,
         &[Kind::Third, Kind::Clockless],
         cases,
+        // Such a pin leaves no budget, so a change that was on its way could not help adding to it.
+        |case| case.shimmers = false,
         |case, figures| {
             let mut trial = Trial::lit(case);
             let pixel = trial.any_bright_pixel();
