@@ -4,10 +4,10 @@ use core::{fmt, ops::Deref};
 
 /// The bytes of one command or reply. It dereferences to a slice.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-#[repr(C, align(4))] // Word-aligned bytes are cleared and copied four at a time.
+#[repr(C, align(4))] // A command's data then start on a word, and are copied four at a time.
 pub struct Frame {
-    bytes: [u8; Self::MAX_LEN],
     len: u8,
+    bytes: [u8; Self::MAX_LEN],
 }
 
 impl Frame {

@@ -1,6 +1,6 @@
 //! The calls that move a lamp on. Each is a short loop that carries out what the engine decides.
 
-use super::engine::{Allowance, Completion, Next, Scope, State};
+use super::engine::{Allowance, Command, Completion, Next, Scope, State};
 use super::family::BLOCK;
 use super::{Error, Lamp};
 use crate::bus;
@@ -227,31 +227,40 @@ blocking_and_async!(
         /// Does the next thing. The result is some once the batch is over.
         #[inline(never)]
         async fn step(&mut self, batch: &mut Batch<P::Error>) -> Option<Progress> {
-            let wait = match &self.state.next(batch.scope) {
-                Next::Again => return None,
+            let wait = |time| Some(Progress::Wait(Micros::new(time)));
+            match &self.state.next(batch.scope) {
+                Next::Again => {}
+                Next::Calculate => self.state.calculate(),
                 Next::Idle(None) => return Some(Progress::Done),
-                Next::Idle(Some(time)) => self.state.until_fed().unwrap_or(*time).min(*time),
-                Next::Send(command) if !batch.allowance.admits(command, self.bus.line()) => 0,
-                Next::Send(command) => {
-                    let (began, mut data) = (self.bus.time_spent(), [0; BLOCK]);
-                    let request = command.request();
-                    let (verdict, port_error) = self
-                        .bus
-                        .exchange_at(command.pace, &request, &mut data)
-                        .await;
-                    self.state.pass(self.bus.time_spent().wrapping_sub(began));
-                    match self.state.complete(command, verdict, &data) {
-                        Completion::Worked => return None,
-                        Completion::Failed => {}
-                        Completion::Lost { error, chip } => {
-                            batch.loss = Some((error.with_port_error(port_error), chip));
-                        }
-                    }
-                    batch.allowance.close();
-                    return None;
+                Next::Idle(Some(time)) => {
+                    return wait(self.state.until_fed().unwrap_or(*time).min(*time));
                 }
-            };
-            Some(Progress::Wait(Micros::new(wait)))
+                Next::Send(command) if !self.send(command, batch).await => return wait(0),
+                Next::Send(_) => {}
+            }
+            None
+        }
+
+        /// Carries out `command`, if the batch has time for it.
+        #[inline(never)] // Saves stack.
+        async fn send(&mut self, command: &Command, batch: &mut Batch<P::Error>) -> bool {
+            let (request, began) = (command.request(), self.bus.time_spent());
+            if !batch.allowance.admits(command, self.bus.line()) {
+                return false;
+            }
+            let mut data = [0; BLOCK];
+            let exchange = self.bus.exchange_at(command.pace, &request, &mut data);
+            let (verdict, port_error) = exchange.await;
+            self.state.pass(self.bus.time_spent().wrapping_sub(began));
+            match self.state.complete(command, verdict, &data) {
+                Completion::Worked => return true,
+                Completion::Failed => {}
+                Completion::Lost { error, chip } => {
+                    batch.loss = Some((error.with_port_error(port_error), chip));
+                }
+            }
+            batch.allowance.close();
+            true
         }
 
         async fn sleep(&mut self, time: u32) {

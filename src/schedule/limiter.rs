@@ -60,10 +60,10 @@ impl Dimming {
     #[inline]
     pub(crate) fn apply(self, requested: Width, minimum: Width) -> Width {
         let scaled = self.scale.apply(requested);
-        if scaled > minimum {
-            return scaled;
+        match scaled > minimum {
+            true => scaled,
+            false => minimum.max(self.floor).min(requested),
         }
-        minimum.max(self.floor).min(requested)
     }
 }
 

@@ -17,18 +17,18 @@
 //! | Any | A chip fails, comes back or drifts, or a budget is lowered | `None` |
 
 use super::State;
-use super::chip::{OutputChanges, Stage};
+use super::chip::Stage;
 use super::glide::Occasion;
 use super::job::{Job, Jobs};
 use super::limit::Fit;
 use super::news::Trouble;
-use super::pixel::PixelState;
+
 use super::sources::Source;
 use super::tally::{Phases, Share};
 use super::time::Countdown;
-use crate::lamp::wiring::{Slot, Wiring, chip_bit};
+use crate::lamp::wiring::chip_bit;
 use crate::schedule::Scale;
-use crate::schedule::change::{Move, Track};
+use crate::schedule::change::{Move, Outlook};
 use crate::schedule::limiter::Dimming;
 use crate::units::{Millivolts, Width};
 
@@ -84,6 +84,11 @@ impl Change {
         matches!(self.work, Work::Choose | Work::Union(..) | Work::Move(_))
     }
 
+    /// Whether every pixel has been given its target.
+    pub fn is_done(&self) -> bool {
+        matches!(self.work, Work::Idle) && self.remainder == Remainder::Nothing
+    }
+
     pub fn is_confirmed(&self) -> bool {
         self.promise == Promise::Confirmed
     }
@@ -104,64 +109,6 @@ impl Change {
     /// Whether no pixel can be wider than was last promised.
     pub fn has_shrunk(&self) -> bool {
         self.is_confirmed() && self.settling.is_over()
-    }
-}
-
-/// A move of one chip's pixels, and what it leaves to do.
-struct ChipMove<'a> {
-    slots: &'a [Slot],
-    level: Scale,
-    diagnosable: Width,
-    /// Some pixel is still short of its target.
-    is_behind: bool,
-    frees_budget: bool,
-}
-
-impl ChipMove<'_> {
-    #[inline(never)] // On its own, the loop keeps its values in registers.
-    fn make(
-        &mut self,
-        wiring: &Wiring,
-        pixels: &mut [PixelState],
-        step: Move,
-        silent: bool,
-    ) -> OutputChanges {
-        let mut changes = OutputChanges::default();
-        let (mut shortfall, mut frees_budget) = (0, false);
-        for (bit, number) in wiring.channels() {
-            let Some(pixel) = pixels.get_mut(number) else {
-                continue;
-            };
-            let old = pixel.track;
-            pixel.track.make(step, silent);
-            let new = pixel.track;
-            shortfall |= new.held().get() ^ new.target.get();
-            frees_budget |= new.is_settling();
-            if new.may_differ_from(old) {
-                let mut widths = (old.held().min(old.ceiling()), new.held().min(new.ceiling()));
-                if pixel.mask.get() & self.level.get() != Scale::FULL.get() {
-                    widths = self.dimmed_outputs(number, pixel, old);
-                }
-                changes.add(bit, widths.0, widths.1, self.diagnosable);
-            }
-        }
-        (self.is_behind, self.frees_budget) = (shortfall != 0, frees_budget);
-        changes
-    }
-
-    /// The outputs before and after the move, under a mask or a level.
-    #[inline(never)]
-    fn dimmed_outputs(&self, number: usize, pixel: &PixelState, old: Track) -> (Width, Width) {
-        let mut before = *pixel;
-        before.track = old;
-        self.slots
-            .get(number)
-            .map_or_else(Default::default, |slot| {
-                (
-                    before.output(slot, self.level),
-                    pixel.output(slot, self.level),
-                )
-            })
     }
 }
 
@@ -199,9 +146,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         self.line_up.is_idle() && self.census().starting == 0
     }
 
-    /// Does one piece of the calculation, and says whether there was one.
-    #[inline(never)] // Saves stack.
-    pub(super) fn calculate(&mut self) -> bool {
+    /// Whether a piece of the calculation is due.
+    pub(super) fn has_calculation(&mut self) -> bool {
         if let Work::Idle = self.change.work {
             let is_due = self.change.remainder != Remainder::Nothing && self.change.has_shrunk();
             if !is_due || !self.may_grow() {
@@ -210,11 +156,14 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             self.change.work = Work::Choose;
         }
         // The phases that are still to be read would dim the pattern, or brighten it.
-        if self.census().unread != 0 {
-            return false;
-        }
+        !self.chips().any(|(_, record)| record.is_unread())
+    }
+
+    /// Does that piece.
+    #[inline(never)] // Saves stack.
+    pub fn calculate(&mut self) {
         if self.index_phases(Phases::Present) {
-            return true;
+            return;
         }
         match self.change.work {
             Work::Idle => {}
@@ -240,21 +189,22 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             }
             Work::Move(step) => self.make_move(step),
         }
-        true
     }
 
     /// Whether every pixel of a source may be at its ceiling, its target or its limp-home width.
+    #[inline(never)] // Saves stack.
     fn union_fits(&self, source: &Source) -> bool {
         let mut terms = self.terms();
         let mut limp_homes = self.chips.iter().map(|record| record.limp_home.union());
         if self.is_nominal(&terms) && limp_homes.all(|factor| factor == Width::FULL) {
-            terms.phases = Phases::Planned;
+            return self.healthy_union_fits(source);
         }
         terms.holding = u32::MAX;
         self.check(source, Share::of(Dimming::to(Scale::FULL)), &terms)
             .is_ok()
     }
 
+    #[inline(never)]
     fn choose_move(&mut self) {
         let may_grow = self.may_grow();
         let settled = may_grow && self.change.has_shrunk();
@@ -279,51 +229,45 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     /// Makes the promise the ceilings. Says whether they leave room for every target.
+    #[inline(never)]
     fn settle(&mut self) -> bool {
-        let mut is_paid_for = true;
+        // `room` is negative if any of its terms is.
+        let (mut is_paid_for, mut room) = (true, 0);
         for record in &mut self.chips {
             record.limp_home.settle();
             is_paid_for &= record.limp_home.target <= record.limp_home.ceiling();
         }
         for (slot, pixel) in self.layout.slots().iter().zip(&mut self.pixels) {
+            let mut track = pixel.track;
             // After a take-over it is the ceiling that has held the output down.
-            if pixel.track.held() > pixel.track.ceiling() {
+            if track.held() > track.ceiling() {
                 if let Some(record) = self.chips.get_mut(usize::from(slot.chip)) {
                     record.mark_unconfirmed();
                 }
-                pixel.track.hold_down();
+                track.hold_down();
             }
-            pixel.track.settle();
-            is_paid_for &= pixel.track.target <= pixel.track.ceiling();
+            track.settle();
+            room |= i32::from(track.ceiling().get()) - i32::from(track.target.get());
+            pixel.track = track;
         }
-        is_paid_for
+        is_paid_for && room >= 0
     }
 
     #[inline(never)]
     fn make_move(&mut self, step: Move) {
         let silent = self.census().silent;
-        let (mut behind, mut frees_budget) = (false, self.replan.is_moving() || self.glides());
+        let (mut outlook, unchanged) = (Outlook::STEADY, self.no_changes());
         let chips = self.layout.wirings().iter().zip(&mut self.chips);
         for (index, (wiring, record)) in chips.enumerate() {
             if record.stage < Stage::Placed {
                 continue;
             }
-            let is_silent = silent & chip_bit(index) != 0;
-            let mut moved = ChipMove {
-                slots: self.layout.slots(),
-                level: self.level,
-                diagnosable: self.timing.min_diagnosable_width,
-                is_behind: false,
-                frees_budget: false,
-            };
-            let changes = moved.make(wiring, &mut self.pixels, step, is_silent);
-            record.note_outputs(wiring.chip, changes);
-            behind |= moved.is_behind;
-            frees_budget |= moved.frees_budget;
+            let (is_silent, mut changes) = (silent & chip_bit(index) != 0, unchanged);
+            outlook.join(changes.make_move(wiring, &mut self.pixels, step, is_silent));
+            record.note_outputs(wiring.chip, &changes);
             let (before, limp_home) = (record.limp_home.held(), &mut record.limp_home);
             limp_home.make(step, is_silent);
-            behind |= limp_home.held() != limp_home.target;
-            frees_budget |= limp_home.is_settling();
+            outlook.add(*limp_home);
             if limp_home.held() != before {
                 record.todo.insert(Job::LimpHome);
             }
@@ -334,6 +278,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 }
             }
         }
+        let behind = outlook.is_behind();
+        let frees_budget = outlook.frees_budget() || self.replan.is_moving() || self.glides();
         if matches!(step, Move::Direct | Move::Grow | Move::Glide) || !behind {
             for record in self.chips.iter_mut().filter(|record| record.is_running()) {
                 if record.news.trouble == Trouble::Ongoing {

@@ -2,10 +2,11 @@
 
 use super::job::{Job, Jobs};
 use super::news::News;
+use super::outputs::OutputChanges;
 use super::task::Task;
 use super::time::Countdown;
 use crate::lamp::Chip;
-use crate::lamp::family::{AfterReset, Setting};
+use crate::lamp::family::AfterReset;
 use crate::schedule::change::Track;
 use crate::units::Width;
 
@@ -62,8 +63,7 @@ pub(super) struct Channels {
     pub darkened: u16,
     /// Their mask is 0.
     pub masked: u16,
-    /// A mask has narrowed them since the last frame.
-    pub narrowed: u16,
+
     /// They are held dark for a line-up.
     pub blanked: u16,
     /// Their phase is being moved.
@@ -84,11 +84,12 @@ pub(super) struct ChipRecord {
     pub task: Option<Task>,
     /// The writes in `todo` that the last promise rests on.
     pub owed: Jobs,
-    /// A write to make at once, with no proof.
-    pub blind_write: Option<Setting>,
+
     /// Until its last setting is in force.
     pub wait: Countdown,
     pub channels: Channels,
+    /// A mask has narrowed some channel since the last frame.
+    pub narrowed: bool,
     /// The factor on its limp-home widths, where full is 1. It changes as a pixel's width does.
     pub limp_home: Track,
     /// Its PWM counter may be at any offset from the others'.
@@ -110,7 +111,7 @@ impl ChipRecord {
         todo: Stage::Identifying.jobs(),
         task: None,
         owed: Jobs::NONE,
-        blind_write: None,
+
         wait: Countdown::OVER,
         channels: Channels {
             unsent: 0,
@@ -118,11 +119,12 @@ impl ChipRecord {
             dark: u16::MAX,
             darkened: 0,
             masked: 0,
-            narrowed: 0,
+
             blanked: 0,
             moving: 0,
             short_pulses: [0; 2],
         },
+        narrowed: false,
         limp_home: Track::steady(Width::FULL),
         adrift: true,
         counts_unchecked: false,
@@ -160,6 +162,16 @@ impl ChipRecord {
         self.stage == Stage::Running && self.answers()
     }
 
+    /// Whether it has no job pending or under way.
+    pub const fn is_idle(&self) -> bool {
+        self.todo.is_empty() && self.task.is_none()
+    }
+
+    /// Whether its phases are about to be read.
+    pub fn is_unread(&self) -> bool {
+        self.stage <= Stage::Inspecting && matches!(self.link, Link::Answering | Link::Retrying(0))
+    }
+
     /// Whether any of these jobs is pending or under way.
     pub fn has_any(&self, jobs: Jobs) -> bool {
         !self.todo.among(jobs).is_empty() || self.task.is_some_and(|task| jobs.contains(task.job))
@@ -189,7 +201,7 @@ impl ChipRecord {
 
     /// Marks the outputs that have changed, to be sent.
     #[inline(never)]
-    pub fn note_outputs(&mut self, chip: Chip, changes: OutputChanges) {
+    pub fn note_outputs(&mut self, chip: Chip, changes: &OutputChanges<'_>) {
         let channels = &mut self.channels;
         channels.unsent |= changes.changed;
         channels.short_pulses[0] |= changes.were_short;
@@ -216,32 +228,6 @@ impl ChipRecord {
     }
 }
 
-/// The outputs of one chip that have just changed.
-#[derive(Clone, Copy, Default)]
-pub(super) struct OutputChanges {
-    changed: u16,
-    were_short: u16,
-    dark: u16,
-    /// One of them was or is dark or full.
-    has_extreme: bool,
-}
-
-impl OutputChanges {
-    /// A pulse narrower than `diagnosable` says nothing of its LED.
-    #[inline]
-    pub fn add(&mut self, bit: u16, before: Width, after: Width, diagnosable: Width) {
-        if before == after {
-            return;
-        }
-        self.changed |= bit;
-        if before < diagnosable || before == Width::FULL || is_extreme(after) {
-            self.were_short |= if before < diagnosable { bit } else { 0 };
-            self.dark |= if after == Width::DARK { bit } else { 0 };
-            self.has_extreme |= is_extreme(before) || is_extreme(after);
-        }
-    }
-}
-
 /// The job that turns a chip's channels off.
 pub(super) const fn darkening_job(chip: Chip) -> Job {
     match chip.family.after_reset {
@@ -252,9 +238,4 @@ pub(super) const fn darkening_job(chip: Chip) -> Job {
 
 pub(super) const fn all_channels(chip: Chip) -> u16 {
     ((1_u32 << chip.part().channels()) - 1) as u16
-}
-
-/// Dark or full, in one comparison.
-const fn is_extreme(width: Width) -> bool {
-    width.get().wrapping_sub(1) >= Width::FULL.get() - 1
 }

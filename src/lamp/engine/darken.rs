@@ -5,7 +5,7 @@
 //! then has one phase for all its channels. So a blind write is one that lights nothing even then.
 
 use super::State;
-use super::chip::{ChipRecord, Link, Loss, OutputChanges, Stage, all_channels, darkening_job};
+use super::chip::{ChipRecord, Link, Loss, Stage, all_channels, darkening_job};
 use super::command::{Command, Purpose};
 use super::glide::Occasion;
 use super::job::{Job, Jobs};
@@ -22,48 +22,34 @@ const MASKING: Jobs = Jobs::of(&[Job::EnableMasks, Job::Widths]);
 impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     pub fn set_mask(&mut self, mask: &[Scale]) -> Result<(), Error> {
         self.check_length(mask.len())?;
-        self.dim(Some(mask), self.level);
+        self.dim(mask, self.level);
         Ok(())
     }
 
     pub fn set_level(&mut self, level: Scale) {
         if level != self.level {
-            self.dim(None, level);
+            self.dim(&[], level);
         }
     }
 
     /// Neither touches what the budget has granted, so no other pixel changes and none need wait.
+    /// Pixels past the end of `mask` keep theirs.
     #[inline(never)]
-    fn dim(&mut self, mask: Option<&[Scale]>, level: Scale) {
+    fn dim(&mut self, mask: &[Scale], level: Scale) {
         let old_level = core::mem::replace(&mut self.level, level);
+        let unchanged = self.no_changes();
         for (wiring, record) in self.layout.wirings().iter().zip(&mut self.chips) {
-            let mut changes = OutputChanges::default();
-            for (bit, pixel) in wiring.channels() {
-                let (Some(state), Some(slot)) =
-                    (self.pixels.get_mut(pixel), self.layout.slots().get(pixel))
-                else {
+            let mut changes = unchanged;
+            for (bit, number) in wiring.channels() {
+                let Some(pixel) = self.pixels.get_mut(number) else {
                     continue;
                 };
-                let old = state.mask;
-                let new = mask
-                    .and_then(|mask| mask.get(pixel))
-                    .map_or(old, |&new| new);
-                if (new, level) == (old, old_level) {
-                    continue;
-                }
-                let before = state.output(slot, old_level);
-                state.mask = new;
-                let after = state.output(slot, level);
-                changes.add(bit, before, after, self.timing.min_diagnosable_width);
-                record.channels.masked &= !bit;
-                if new == Scale::ZERO {
-                    record.channels.masked |= bit;
-                }
-                if new < old && after < before {
-                    record.channels.narrowed |= bit;
+                let factor = mask.get(number).map_or(pixel.mask, |&factor| factor);
+                if factor != pixel.mask || level != old_level {
+                    changes.dim(bit, number, pixel, (factor, old_level), record);
                 }
             }
-            record.note_outputs(wiring.chip, changes);
+            record.note_outputs(wiring.chip, &changes);
         }
         self.glide(Occasion::Outputs);
     }
@@ -71,27 +57,31 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// The most urgent frame that darkens a pixel, or that narrows one for a mask.
     #[inline(never)]
     pub(super) fn darken(&mut self) -> Option<Command> {
-        let (mut darkening, mut narrowing) = (None, None);
+        let (mut urgent, mut narrowing) = (None, None);
         for (index, (wiring, record)) in self.chips().enumerate() {
             let pending = self.overdue_channels(index, record);
             if pending == 0 {
-                let may_hurry = self.traffic.hurried & chip_bit(index) == 0;
-                if record.channels.narrowed != 0 && may_hurry && is_ready(record) {
+                if record.narrowed
+                    && self.traffic.hurried & chip_bit(index) == 0
+                    && is_ready(record)
+                {
                     narrowing = narrowing.or(Some(index));
                 }
             } else if is_ready(record) && self.traffic.last != Last::Failed
                 // Until it is known not to have reset, only darkening all of it would be safe.
                 || record.counts_unchecked && record.answers()
             {
-                darkening = darkening.or(Some(index));
+                urgent = Some(index);
+                break;
             } else {
                 let (setting, channels) = blind_darkening(wiring.chip, record, pending);
                 return self.blind_write(index, setting, channels);
             }
         }
         // A stream of masks must not keep pixels frozen or blanked for longer.
-        let narrowing = narrowing.filter(|_| self.line_up.is_idle() && !self.clock_is_urgent());
-        self.chip_command(darkening.or(narrowing)?, MASKING)
+        let may_hurry = |_: &_| self.line_up.is_idle() && !self.clock_is_urgent();
+        let index = urgent.or_else(|| narrowing.filter(may_hurry))?;
+        self.chip_command(index, MASKING)
     }
 
     /// The channels that may be lit and are to be dark, and for which nothing has been sent yet.
@@ -111,15 +101,13 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     pub(super) fn queued_blind_write(&mut self) -> Option<Command> {
-        let mut chips = self.chips().enumerate();
-        let (index, setting) =
-            chips.find_map(|(index, (_, record))| Some((index, record.blind_write?)))?;
+        let (index, setting) = self.traffic.blind_write?;
         let darkens = if setting == Setting::Dark {
             u16::MAX
         } else {
             0
         };
-        self.blind_write(index, setting, darkens)
+        self.blind_write(index.into(), setting, darkens)
     }
 
     fn blind_write(&self, index: usize, setting: Setting, darkens: u16) -> Option<Command> {
@@ -132,10 +120,11 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
 
     /// A blind write has gone out. Whatever it darkened is still to be written with proof.
     pub(super) fn note_blind_write(&mut self, index: usize, darkened: u16) {
+        self.traffic.blind_write = None;
         let Some((wiring, record)) = self.chip_mut(index) else {
             return;
         };
-        record.blind_write = None;
+
         if record.stage >= Stage::Placed {
             // A chip with no widths of its own per channel gets all of them in each write.
             if wiring.chip.family.after_reset != AfterReset::Lights && darkened != u16::MAX {

@@ -11,7 +11,7 @@
 
 use super::State;
 use super::chip::{ChipRecord, Link, Loss, Stage};
-use super::job::{Job, Jobs};
+use super::job::Job;
 use crate::bus::Cause;
 use crate::lamp::Chip;
 use crate::lamp::family::{AfterReset, Setting};
@@ -91,7 +91,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         } else {
             record.todo = Stage::Identifying.jobs();
         }
-        record.blind_write = record.blind_write.or(match loss {
+        let setting = match loss {
             Loss::LimpHome => Some(Setting::EnterLimpHome),
             Loss::Silent
                 if after_reset == AfterReset::FailSafe && record.stage >= Stage::Placed =>
@@ -99,7 +99,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 Some(Setting::Widths)
             }
             _ => None,
-        });
+        };
+        let queued = &mut self.traffic.blind_write;
+        *queued = queued.or(setting.map(|setting| (index as u8, setting)));
         if !was_lost {
             self.line_up.exclude(index);
             self.invalidate_targets();
@@ -164,7 +166,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 record.wait.hold(settling_time);
             }
         }
-        (record.link, record.blind_write) = (Link::Answering, None);
+        record.link = Link::Answering;
         self.clock_is_heard_of(index, wiring.chip);
         self.phases_have_changed();
         self.invalidate_targets();
@@ -195,7 +197,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     pub(super) fn take_turn(&mut self) {
         for record in &mut self.chips {
             record.retry_in = record.retry_in.saturating_sub(1);
-            if record.is_running() && !record.has_any(Jobs::ALL) {
+            if record.is_running() && record.is_idle() {
                 record.losses = 0;
             }
         }

@@ -55,12 +55,24 @@ pub(super) enum Fit {
     /// The largest part of those and of the limp-home widths.
     Protected(Search),
     Found(Share),
+    /// One count for each pixel was too much, so it goes to the first pixels that have room.
+    SingleCounts,
 }
 
 impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Takes a new pattern. After an error the last one stands.
     pub fn set(&mut self, pattern: &[Width]) -> Result<Outcome, Error> {
         self.check_length(pattern.len())?;
+        // A control loop sets the same pattern on most of its turns.
+        let mut pixels = self.pixels.iter().zip(pattern);
+        let may_be_refused = self.config.limit == Limit::Refuse && self.outcome().is_scaled();
+        if self.change.is_done()
+            && !may_be_refused
+            && pixels.all(|(pixel, &width)| pixel.requested() == width)
+        {
+            self.take_turn();
+            return Ok(self.outcome());
+        }
         for (pixel, &width) in self.pixels.iter_mut().zip(pattern) {
             pixel.track.target = width;
         }
@@ -130,7 +142,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         let (dimming, peak) = search.run(limit, |dimming| {
             let (mut highest, mut index) = (Millivolts::ZERO, 0);
             while let Some(source) = self.source(index) {
-                highest = highest.max(self.check(&source, Share::of(dimming), &Terms::HEALTHY)?);
+                highest = highest.max(self.check_healthy(&source, dimming)?);
                 index += 1;
             }
             Ok(highest)
@@ -191,6 +203,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     /// The targets hold the requests, and the present phases are indexed.
+    #[inline(never)]
     pub(super) fn begin_fitting(&mut self) {
         let terms = self.terms();
         let (spared, mut is_whole) = (self.spared_chips(), true);
@@ -298,9 +311,13 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 let peak = core::mem::take(&mut self.change.trial_peak);
                 self.limiter.draft = self.limiter.draft.with_source(share.dimming.scale, peak);
                 self.deliver(&source, share, &terms);
-                if share == Share::of(Dimming::MINIMUMS_ONLY) && terms.adrift == 0 {
-                    self.light_what_has_room(&source, &terms);
+                if share != Share::of(Dimming::MINIMUMS_ONLY) || terms.adrift != 0 {
+                    return self.begin_source(index + 1, &terms);
                 }
+                Fit::SingleCounts
+            }
+            Fit::SingleCounts => {
+                self.light_what_has_room(&source, &terms);
                 return self.begin_source(index + 1, &terms);
             }
         };
@@ -354,7 +371,6 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         self.limiter.draft = self.limiter.draft.with_minimums_met(met);
     }
 
-    /// With one count for each pixel too much, gives it to the first pixels that have room.
     #[inline(never)]
     fn light_what_has_room(&mut self, source: &Source, terms: &Terms) {
         let (mut steps, mut peak) = ([0; PIXELS], Millivolts::ZERO);
@@ -363,9 +379,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             return;
         };
         let whole = Share::of(Dimming::to(Scale::FULL));
-        let carried = self
-            .tally(sweep, source, whole, terms, u32::MAX, &mut steps)
-            .carried();
+        let (_, carried) = self.tally(sweep, source, whole, terms, &mut steps);
         let mut room = Tally::new(sweep, source.budget, &mut steps)
             .resume(carried)
             .into_levels();

@@ -22,10 +22,11 @@ use super::State;
 use super::chip::Stage;
 use super::command::{Command, Purpose};
 use super::job::{Job, Jobs};
+use super::sources::Source;
 use super::time::Countdown;
 use crate::lamp::Warning;
 use crate::lamp::family::Setting;
-use crate::lamp::wiring::chip_bit;
+use crate::lamp::wiring::{Slot, chip_bit};
 use crate::schedule::Scale;
 use crate::units::Width;
 
@@ -239,7 +240,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Chooses the pixels that stay lit through the jump, and blanks the others.
     #[inline(never)]
     fn blank(&mut self) -> Step {
-        let (mut any_lit, mut kept) = (false, [0_u16; CHIPS]);
+        let (mut any_lit, mut taking_part, mut kept) = (false, 0, [0; CHIPS]);
         (self.line_up.chips, self.leader.presumed_adrift) = (0, 0);
         for (index, (_, record)) in self
             .layout
@@ -250,41 +251,13 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         {
             let takes_part = record.answers() && record.stage >= Stage::Placed;
             record.adrift |= !takes_part;
+            taking_part |= if takes_part { chip_bit(index) } else { 0 };
             if takes_part && !record.news.warns(Warning::OwnClock) {
                 self.line_up.chips |= chip_bit(index);
             }
         }
         for source in (0..).map_while(|index| self.source(index)) {
-            let budget = source.budget;
-            let mut room = budget.available().get() as i32;
-            // First what cannot be blanked, then the protected pixels, then the rest.
-            for pass in 0..3 {
-                for ((wiring, record), kept) in self.chips().zip(&mut kept) {
-                    let takes_part = record.answers() && record.stage >= Stage::Placed;
-                    for (bit, pixel) in wiring.channels() {
-                        let (Some(slot), Some(state)) =
-                            (self.layout.slots().get(pixel), self.pixels.get(pixel))
-                        else {
-                            continue;
-                        };
-                        if slot.source != source.index {
-                            continue;
-                        }
-                        let is_lit = state.track.ceiling() != Width::DARK;
-                        let rise = budget.rise(source.vf(slot.vf)) as i32;
-                        if pass == 0 {
-                            any_lit |= is_lit && takes_part;
-                            room -= budget.switch_drop().get() as i32;
-                            room -= if is_lit && !takes_part { rise } else { 0 };
-                        } else if (slot.minimum != Width::DARK) == (pass == 1)
-                            // A pixel that a mask has dimmed must not flash.
-                            && (is_lit && takes_part && rise <= room && state.mask == Scale::FULL)
-                        {
-                            (room, *kept) = (room - rise, *kept | bit);
-                        }
-                    }
-                }
-            }
+            any_lit |= self.keep_lit(&source, taking_part, &mut kept);
         }
         for ((wiring, record), kept) in self.chips_mut().zip(kept) {
             record.blank(wiring.chip, if record.answers() { !kept } else { 0 });
@@ -294,6 +267,58 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             true => Step::Blanking,
             false => Step::Broadcasting { left: BROADCASTS },
         }
+    }
+
+    /// Adds to each chip's `kept` channels as many of one source's pixels as it can take all at once.
+    /// Says whether any of them is lit on the chips that are `taking_part`.
+    #[inline(never)]
+    fn keep_lit(&self, source: &Source, taking_part: u32, kept: &mut [u16; CHIPS]) -> bool {
+        let rise = |slot: &Slot| source.budget.rise(source.vf(slot.vf)) as i32;
+        let (mut room, mut protected) = (source.budget.available().get() as i32, 0);
+        let mut any_lit = false;
+        for (slot, pixel) in self.layout.slots().iter().zip(&self.pixels) {
+            if slot.source != source.index {
+                continue;
+            }
+            room -= source.budget.switch_drop().get() as i32;
+            if pixel.track.ceiling() == Width::DARK {
+                continue;
+            }
+            if taking_part & chip_bit(slot.chip.into()) == 0 {
+                room -= rise(slot);
+            } else {
+                any_lit = true;
+                protected += if slot.minimum == Width::DARK {
+                    0
+                } else {
+                    rise(slot)
+                };
+            }
+        }
+        let mut spare = room - protected;
+        for (index, (wiring, kept)) in self.layout.wirings().iter().zip(kept).enumerate() {
+            if taking_part & chip_bit(index) == 0 {
+                continue;
+            }
+            for (bit, number) in wiring.channels() {
+                if let Some(slot) = self.layout.slots().get(number)
+                    && slot.source == source.index
+                    && let Some(pixel) = self.pixels.get(number)
+                    // A pixel that a mask has dimmed must not flash.
+                    && pixel.mask == Scale::FULL
+                    && pixel.track.ceiling() != Width::DARK
+                {
+                    let left = match slot.minimum {
+                        Width::DARK => &mut spare,
+                        _ => &mut room,
+                    };
+                    if rise(slot) <= *left {
+                        (*left, *kept) = (*left - rise(slot), *kept | bit);
+                    }
+                }
+            }
+        }
+        any_lit
     }
 
     pub(super) fn restart_counters(&self) -> Option<Command> {

@@ -17,6 +17,7 @@ mod leader;
 mod limit;
 mod line_up;
 mod news;
+mod outputs;
 mod pixel;
 mod priority;
 mod replan;
@@ -29,7 +30,7 @@ mod task;
 mod time;
 mod watchdog;
 
-pub(super) use command::Allowance;
+pub(super) use command::{Allowance, Command};
 pub(super) use glide::Gliding;
 pub(super) use priority::{Completion, Next, Scope};
 pub(super) use state::State;
@@ -40,7 +41,6 @@ use super::family::BLOCK;
 use super::{Action, Config, Layout, Report};
 use crate::bus::{self, Exchange, Line};
 use crate::units::Micros;
-use command::Command;
 
 /// On a bus that is never free, supervision still gets one exchange after this many others.
 const EXCHANGES_BEFORE_SUPERVISION: u8 = 8;
@@ -172,6 +172,10 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> Engine<'a, PIXELS, CHIPS> {
                         is_acting: false,
                     });
                     flight.exchange.begin(&mut self.line, &request);
+                }
+                Next::Calculate => {
+                    self.state.calculate();
+                    return Action::Idle(Some(Micros::ZERO));
                 }
                 Next::Again => return Action::Idle(Some(Micros::ZERO)),
                 Next::Idle(wait) => {

@@ -76,6 +76,12 @@ impl PixelState {
         self.output_of(self.track.held(), slot, level)
     }
 
+    /// The same at the full level.
+    #[inline]
+    pub fn undimmed_output(&self) -> Width {
+        self.mask.apply(self.track.held()).min(self.track.ceiling())
+    }
+
     /// The same, if it were granted `width`.
     #[inline]
     pub fn output_of(&self, mut width: Width, slot: &Slot, level: Scale) -> Width {

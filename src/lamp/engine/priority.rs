@@ -28,7 +28,9 @@ pub(in crate::lamp) enum Scope {
 #[derive(Clone, Copy)]
 pub(in crate::lamp) enum Next {
     Send(Command),
-    /// One piece of a calculation is done. Ask again.
+    /// Call [`State::calculate`], and ask again. It needs the most stack, so it is left to the caller.
+    Calculate,
+    /// Something has moved on with no exchange. Ask again.
     Again,
     /// Nothing for this many microseconds, or nothing at all.
     Idle(Option<u32>),
@@ -61,6 +63,8 @@ pub(super) enum Last {
 pub(super) struct Traffic {
     pub last: Last,
     pub follow_up: Option<Owner>,
+    /// A write to make at once and with no proof, to the chip of the last exchange.
+    pub blind_write: Option<(u8, Setting)>,
     /// A chip may have reset, and then reads its address pins in the default way.
     pub addressing_due: bool,
     pub echo: bool,
@@ -80,6 +84,7 @@ impl Traffic {
     pub const NEW: Self = Self {
         last: Last::Worked,
         follow_up: None,
+        blind_write: None,
         addressing_due: true,
         echo: false,
         broadcasts: true,
@@ -124,13 +129,16 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             return Next::Send(command);
         }
         // A move is short, and lets a mask and a pattern that came together share their frames.
-        if scope == Scope::Drive && self.change.is_moving() && self.calculate() {
-            return Next::Again;
+        if scope == Scope::Drive && self.change.is_moving() && self.has_calculation() {
+            return Next::Calculate;
         }
         if let Some(command) = self.darken() {
             return Next::Send(command);
         }
-        if scope == Scope::Drive && (self.calculate() || self.advance()) || self.advance_clock() {
+        if scope == Scope::Drive && self.has_calculation() {
+            return Next::Calculate;
+        }
+        if scope == Scope::Drive && self.advance() || self.advance_clock() {
             return Next::Again;
         }
         let command = self.keep_clock().or_else(|| self.feed());
@@ -235,8 +243,15 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             }
             let index = usize::from(self.traffic.turn);
             let allowed = Jobs::ALL.without(self.traffic.done_in_turn);
-            let gives_way = index == 0 && self.clock_awaits_room() && self.others_owe_writes();
-            if !gives_way && let Some(command) = self.chip_command(index, allowed) {
+            let has_work = self
+                .chips
+                .get(index)
+                .is_some_and(|record| !record.is_idle());
+            let gives_way = || index == 0 && self.clock_awaits_room() && self.others_owe_writes();
+            if has_work
+                && !gives_way()
+                && let Some(command) = self.chip_command(index, allowed)
+            {
                 if let Some(task) = self.chips.get(index).and_then(|record| record.task) {
                     let job = Jobs::of(&[task.job]).among(Jobs::PATTERN);
                     self.traffic.done_in_turn.extend(job);
@@ -265,7 +280,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 Link::AwaitingClock => record.retry_in == 0 && leader_lost,
                 _ => true,
             };
-            if !due || record.todo.is_empty() && record.task.is_none() {
+            if !due || record.is_idle() {
                 return None;
             }
             if record.task.is_none() {

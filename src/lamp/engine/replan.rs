@@ -6,14 +6,20 @@
 //! | Step | Ends when | Next |
 //! |---|---|---|
 //! | `Idle` | A phase is planned, read back or found wrong, or a chip comes back | `Due` |
-//! | `Due` | Every chip that answers is running | `Clearing` with a batch, or `Idle` if none is left |
+//! | `Due` | Every chip that answers is running | `Choosing`, or `Idle` if no pixel is left to move |
+//! | `Choosing` | It has looked for pixels of each [`Gain`] | `Clearing` |
 //! | `Clearing` | The room for the batch has been promised and has settled | `Writing` |
 //! | `Writing` | The new phases have been confirmed and have settled | `Due` |
 
+use core::ops::Range;
+
 use super::State;
+use super::change::Work;
 use super::chip::Stage;
 use super::glide::Occasion;
 use super::job::Job;
+use super::pixel::PixelState;
+use crate::lamp::wiring::Slot;
 use crate::schedule::{Error, Outcome};
 use crate::units::{PERIOD, Phase, Width};
 
@@ -28,23 +34,72 @@ const COUNTS: usize = PERIOD as usize / PARTS;
 pub(super) enum Replan {
     Idle,
     Due,
+    /// The source whose pixels are to move, and which of them to look for next.
+    Choosing(u8, Gain),
     Clearing,
     Writing,
 }
 
-/// How many pixels are lit in each part of the period.
+/// By how much a pixel's new place is emptier than its old. The best moves come first: in any fixed
+/// order, old and new phases together can need twice the voltage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Gain {
+    Large = 3,
+    Small = 0,
+    Negative = -1,
+}
+
+/// What a batch takes while it moves.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Cost {
+    /// The counts of the pixels that go dark.
+    light: u32,
+    /// The millivolts of those that stay lit.
+    volts: u32,
+}
+
+impl Cost {
+    const NONE: Self = Self { light: 0, volts: 0 };
+
+    fn and(mut self, slot: &Slot, pixel: &PixelState) -> Self {
+        match (slot.minimum, pixel.requested()) {
+            (Width::DARK, width) | (_, width @ Width::DARK) => self.light += u32::from(width.get()),
+            _ => self.volts += u32::from(slot.vf.get()),
+        }
+        self
+    }
+}
+
+/// How many pixels are lit in each part of the period, give or take a constant.
 struct Crowding([i16; PARTS]);
 
 impl Crowding {
-    /// The part that a count is nearest to the start of, without wrapping.
-    const fn part(count: u16) -> usize {
-        (count as usize + COUNTS / 2) / COUNTS
+    const EMPTY: Self = Self([0; PARTS]);
+
+    /// The parts that a pulse covers most of, without wrapping.
+    const fn parts(phase: Phase, width: Width) -> Range<usize> {
+        let start = phase.get() as usize + COUNTS / 2;
+        start / COUNTS..(start + width.get() as usize) / COUNTS
     }
 
-    fn add(&mut self, phase: Phase, width: Width, change: i16) {
-        for part in Self::part(phase.get())..Self::part(phase.get() + width.get()) {
-            self.0[part % PARTS] += change;
+    /// Adds a step up and a step down, which [`sum_edges`](Self::sum_edges) turns into a pulse.
+    const fn add_edges(&mut self, phase: Phase, width: Width) {
+        let Range { start, end } = Self::parts(phase, width);
+        self.0[start % PARTS] += 1;
+        self.0[end % PARTS] -= 1;
+    }
+
+    fn sum_edges(&mut self) {
+        let mut level = 0;
+        for part in &mut self.0 {
+            level += *part;
+            *part = level;
         }
+    }
+
+    fn shift(&mut self, from: Phase, to: Phase, width: Width) {
+        Self::parts(from, width).for_each(|part| self.0[part % PARTS] -= 1);
+        Self::parts(to, width).for_each(|part| self.0[part % PARTS] += 1);
     }
 
     /// The sum at two places under a pulse.
@@ -77,94 +132,129 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             pixel.set_planned_phase(phase);
         }
         self.phases_have_changed();
+        self.change.work = Work::Refit;
     }
 
     pub(super) fn phases_have_changed(&mut self) {
         self.glide(Occasion::PhasesRead);
         self.index.invalidate();
-        if self.replan == Replan::Idle {
+        if !self.replan.is_moving() {
             self.replan = Replan::Due;
         }
     }
 
-    /// Chooses the next batch, if one is due. Says whether it has looked.
+    /// Takes a step in choosing the next batch, if one is due. Says whether it has.
     #[inline(never)]
     pub(super) fn advance_replan(&mut self) -> bool {
-        if self.replan != Replan::Due || !self.may_grow() {
-            return false;
-        }
-        let (mut source, mut light, mut is_put_off) = (None, 0, false);
+        self.replan = match self.replan {
+            Replan::Idle | Replan::Clearing | Replan::Writing => return false,
+            _ if !self.may_grow() => return false,
+            Replan::Due => match self.source_to_move() {
+                Some(source) => Replan::Choosing(source, Gain::Large),
+                None => self.begin_batch(),
+            },
+            Replan::Choosing(source, gain) => {
+                self.add_to_batch(source, gain);
+                match gain {
+                    Gain::Large => Replan::Choosing(source, Gain::Small),
+                    Gain::Small => Replan::Choosing(source, Gain::Negative),
+                    Gain::Negative => self.begin_batch(),
+                }
+            }
+        };
+        true
+    }
+
+    /// The source of the first pixel that is not at its planned phase.
+    fn source_to_move(&self) -> Option<u8> {
+        let mut source = None;
         for (slot, pixel) in self.layout.slots().iter().zip(&self.pixels) {
-            light += u32::from(pixel.requested().get());
             if pixel.phase() != pixel.planned_phase()
                 && let Some(record) = self.chips.get(usize::from(slot.chip))
                 && record.stage >= Stage::Placed
             {
                 // The old phases suit a silent chip's pulses, and new ones would pile up on them.
-                is_put_off |= !record.answers();
+                if !record.answers() {
+                    return None;
+                }
                 source = source.or(Some(slot.source));
             }
         }
-        if let Some(source) = source.filter(|_| !is_put_off) {
-            self.choose_batch(source, light / BATCH_DIVISOR);
-        }
-        // That includes any batch that a failure has cut short.
-        let mut running = self.chips.iter().filter(|record| record.is_running());
-        self.replan = Replan::Idle;
-        if running.any(|record| record.channels.moving != 0) {
-            self.replan = Replan::Clearing;
-            self.invalidate_targets();
-        }
-        true
+        source
     }
 
-    /// Takes those pixels of one source first that move from a crowded part of the period to an
-    /// emptier one. In any fixed order, old and new phases together can need twice the voltage.
-    fn choose_batch(&mut self, source: u8, mut light: u32) {
-        let (dimming, slots) = (self.limiter.common, self.layout.slots());
-        let mut crowding = Crowding([0; PARTS]);
-        for (slot, pixel) in slots.iter().zip(&self.pixels) {
-            if slot.source == source {
-                crowding.add(
-                    pixel.phase(),
-                    dimming.apply(pixel.requested(), slot.minimum),
-                    1,
-                );
-            }
+    /// The batch includes any that a failure has cut short.
+    fn begin_batch(&mut self) -> Replan {
+        let mut running = self.chips.iter().filter(|record| record.is_running());
+        if !running.any(|record| record.channels.moving != 0) {
+            return Replan::Idle;
         }
-        let budget = self.layout.budgets().get(usize::from(source));
-        let mut volts = budget.map_or(0, |budget| budget.available().get()) / BATCH_DIVISOR;
+        self.invalidate_targets();
+        Replan::Clearing
+    }
+
+    /// Adds the pixels of one source whose moves have that `gain`, while the batch has room.
+    #[inline(never)]
+    fn add_to_batch(&mut self, source: u8, gain: Gain) {
+        let (dimming, slots) = (self.limiter.common, self.layout.slots());
+        let (mut crowding, mut light, mut taken) = (Crowding::EMPTY, 0, Cost::NONE);
         let mut is_empty = true;
-        for least_gain in [3, 0, i16::MIN] {
-            for (wiring, record) in self.layout.wirings().iter().zip(&mut self.chips) {
-                for (bit, pixel) in wiring.channels() {
-                    let Some((slot, pixel)) = slots.get(pixel).zip(self.pixels.get(pixel)) else {
-                        continue;
-                    };
-                    let (from, to) = (pixel.phase(), pixel.planned_phase());
-                    let (left, cost) = match (slot.minimum, pixel.requested()) {
-                        (Width::DARK, width) | (_, width @ Width::DARK) => {
-                            (&mut light, width.get().into())
-                        }
-                        _ => (&mut volts, slot.vf.get().into()),
-                    };
-                    let is_free = record.channels.moving & bit == 0 && record.is_running();
-                    if from == to || slot.source != source || !is_free || cost > *left && !is_empty
-                    {
-                        continue;
+        for (wiring, record) in self.chips() {
+            let moving = if record.is_running() {
+                record.channels.moving
+            } else {
+                0
+            };
+            is_empty &= moving == 0;
+            for (bit, number) in wiring.channels() {
+                if let Some((slot, pixel)) = slots.get(number).zip(self.pixels.get(number)) {
+                    light += u32::from(pixel.requested().get());
+                    let mut phase = pixel.phase();
+                    if moving & bit != 0 {
+                        (phase, taken) = (pixel.planned_phase(), taken.and(slot, pixel));
                     }
-                    let width = dimming.apply(pixel.requested(), slot.minimum);
-                    if crowding.under(from, width) - crowding.under(to, width) >= least_gain {
-                        crowding.add(from, width, -1);
-                        crowding.add(to, width, 1);
-                        (*left, is_empty) = (left.saturating_sub(cost), false);
-                        record.channels.moving |= bit;
+                    if slot.source == source {
+                        crowding.add_edges(phase, dimming.scale.apply(pixel.requested()));
                     }
                 }
             }
+        }
+        crowding.sum_edges();
+        let budget = self.layout.budgets().get(usize::from(source));
+        let volts = budget.map_or(0, |budget| budget.available().get());
+        let (most_light, most_volts) = match gain {
             // Moves that crowd the period are made only if there are no others, and few at a time.
-            if least_gain == 0 {
-                (light, volts) = (light / 3 * u32::from(is_empty), 0);
+            Gain::Negative => (light / (3 * BATCH_DIVISOR) * u32::from(is_empty), 0),
+            _ => (light / BATCH_DIVISOR, volts / BATCH_DIVISOR),
+        };
+        let (most_light, most_volts) = (most_light.max(taken.light), most_volts.max(taken.volts));
+        for (wiring, record) in self.layout.wirings().iter().zip(&mut self.chips) {
+            let free = if record.is_running() {
+                !record.channels.moving
+            } else {
+                0
+            };
+            for (bit, number) in wiring.channels() {
+                let Some((slot, pixel)) = slots.get(number).zip(self.pixels.get(number)) else {
+                    continue;
+                };
+                let (from, to) = (pixel.phase(), pixel.planned_phase());
+                if from == to || slot.source != source || free & bit == 0 {
+                    continue;
+                }
+                let (cost, width) = (
+                    taken.and(slot, pixel),
+                    dimming.scale.apply(pixel.requested()),
+                );
+                let fits = cost.light <= most_light && cost.volts <= most_volts;
+                if (fits || is_empty || cost == taken)
+                    && (gain == Gain::Negative
+                        || crowding.under(from, width) - crowding.under(to, width) >= gain as i16)
+                {
+                    crowding.shift(from, to, width);
+                    (taken, is_empty) = (cost, false);
+                    record.channels.moving |= bit;
+                }
             }
         }
     }

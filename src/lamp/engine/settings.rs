@@ -5,6 +5,8 @@ use super::chip::darkening_job;
 use super::job::Job;
 use super::tally::limp_home_at;
 use crate::lamp::family::{CHANNELS, Context, RegisterWrite, Setting};
+use crate::lamp::wiring::Wiring;
+use crate::schedule::Scale;
 use crate::units::{Phase, Width};
 
 impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
@@ -23,7 +25,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         };
         if setting.is_per_channel() {
             let channels = record.channels;
-            let dark = match setting {
+            let mut dark = match setting {
                 // A TPS92661 keeps its counts through a line-up, so one frame relights it.
                 Setting::Widths if darkening_job(wiring.chip) != Job::Widths => 0,
                 Setting::BlindEnableMasks => channels.blanked | !channels.lit,
@@ -31,23 +33,43 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 Setting::EnterLimpHome => channels.masked,
                 _ => channels.blanked,
             };
-            let limp_home = matches!(setting, Setting::LimpHome | Setting::EnterLimpHome);
-            let values = context.phases.iter_mut().zip(&mut context.widths);
-            for ((phase, width), (bit, pixel)) in values.zip(wiring.channels()) {
-                if let Some(state) = self.pixels.get(pixel)
-                    && let Some(slot) = self.layout.slots().get(pixel)
-                {
-                    *phase = state.phase();
-                    if dark & bit == 0 {
-                        *width = match limp_home {
-                            true => limp_home_at(wiring.chip, slot, record.limp_home.held()),
-                            false => state.output(slot, self.level),
-                        };
-                    }
-                }
+            let slots = self.layout.slots();
+            let pixel = |number| Some((self.pixels.get(number)?, slots.get(number)?));
+            if setting == Setting::Phases || darkening_job(wiring.chip) != Job::Widths {
+                fill(&mut context.phases, wiring, |number| {
+                    Some(self.pixels.get(number)?.phase())
+                });
+            }
+            if matches!(setting, Setting::LimpHome | Setting::EnterLimpHome) {
+                let factor = record.limp_home.held();
+                fill(&mut context.widths, wiring, |number| {
+                    Some(limp_home_at(wiring.chip, slots.get(number)?, factor))
+                });
+            } else if self.level == Scale::FULL {
+                fill(&mut context.widths, wiring, |number| {
+                    Some(self.pixels.get(number)?.undimmed_output())
+                });
+            } else {
+                fill(&mut context.widths, wiring, |number| {
+                    pixel(number).map(|(state, slot)| state.output(slot, self.level))
+                });
+            }
+
+            while let Some(width) = context.widths.get_mut(dark.trailing_zeros() as usize) {
+                (*width, dark) = (Width::DARK, dark & (dark - 1));
             }
             self.restrict_widths(wiring, setting, &mut context);
         }
         (wiring.chip.family.encode)(setting, &context)
+    }
+}
+
+/// Gives each channel that has a pixel that pixel's `value`.
+#[inline(always)]
+fn fill<T>(values: &mut [T; CHANNELS], wiring: &Wiring, value: impl Fn(usize) -> Option<T>) {
+    for (place, &pixel) in values.iter_mut().zip(&wiring.pixels) {
+        if let Some(value) = value(pixel.into()) {
+            *place = value;
+        }
     }
 }

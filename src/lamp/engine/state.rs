@@ -1,11 +1,12 @@
 //! All that a lamp knows. The other files here each add the decisions of one subject to it.
 
 use super::change::Change;
-use super::chip::{ChipRecord, Link, OutputChanges, Stage};
+use super::chip::{ChipRecord, Link, Stage};
 use super::leader::Leader;
 use super::limit::Limiter;
 use super::line_up::LineUp;
 use super::news::Minimums;
+use super::outputs::OutputChanges;
 use super::pixel::PixelState;
 use super::priority::Traffic;
 use super::replan::Replan;
@@ -55,8 +56,7 @@ pub(super) struct Census {
     pub silent: u32,
     /// They are being brought up. Nothing grows meanwhile, since they may be showing anything.
     pub starting: u32,
-    /// Of those, the ones whose phases are about to be read.
-    pub unread: u32,
+
     pub adrift: u32,
 }
 
@@ -141,16 +141,25 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
         Some(self.chips().find(|(wiring, _)| wiring.chip == chip)?.1)
     }
 
+    pub(super) const fn no_changes(&self) -> OutputChanges<'a> {
+        OutputChanges::new(
+            self.layout.slots(),
+            self.level,
+            self.timing.min_diagnosable_width,
+        )
+    }
+
     /// Applies `edit` to the pixels on some `channels` of a chip, and notes what that does to
     /// their outputs.
     #[inline(never)]
     pub(super) fn edit_pixels(&mut self, index: usize, channels: u16, edit: fn(&mut PixelState)) {
+        let mut changes = self.no_changes();
         let (Some(wiring), Some(record)) =
             (self.layout.wirings().get(index), self.chips.get_mut(index))
         else {
             return;
         };
-        let mut changes = OutputChanges::default();
+
         for (bit, pixel) in wiring.channels() {
             if channels & bit != 0
                 && let Some(state) = self.pixels.get_mut(pixel)
@@ -159,10 +168,10 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
                 let before = state.output(slot, self.level);
                 edit(state);
                 let after = state.output(slot, self.level);
-                changes.add(bit, before, after, self.timing.min_diagnosable_width);
+                changes.add(bit, before, after);
             }
         }
-        record.note_outputs(wiring.chip, changes);
+        record.note_outputs(wiring.chip, &changes);
     }
 
     #[inline(never)]
@@ -176,10 +185,7 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
                 Link::Lost(_) => census.silent |= bit,
                 Link::AwaitingClock if !expected => census.silent |= bit,
                 _ if record.stage == Stage::Running => {}
-                Link::Answering | Link::Retrying(0) if record.stage <= Stage::Inspecting => {
-                    census.starting |= bit;
-                    census.unread |= bit;
-                }
+
                 _ => census.starting |= bit,
             }
             if record.adrift {

@@ -8,6 +8,7 @@ use crate::Generation;
 use crate::lamp::Chip;
 use crate::lamp::family::limp_home_width;
 use crate::lamp::wiring::{Slot, chip_bit};
+use crate::schedule::change::Track;
 use crate::schedule::glide::Link;
 use crate::schedule::limiter::Dimming;
 use crate::schedule::sweep::{Starts, Sweep, Tally};
@@ -113,8 +114,10 @@ impl Share {
 /// A pixel's limp-home width times `factor`, as its chip would make it.
 #[inline]
 pub(super) fn limp_home_at(chip: Chip, slot: &Slot, factor: Width) -> Width {
+    if factor == Width::FULL {
+        return slot.limp_home;
+    }
     match chip.part().generation() {
-        _ if factor == Width::FULL => slot.limp_home,
         // It can only light a pixel steadily.
         Generation::First => Width::DARK,
         generation => {
@@ -127,7 +130,7 @@ pub(super) fn limp_home_at(chip: Chip, slot: &Slot, factor: Width) -> Width {
 /// What a tally is to allow for. Each set is of chips.
 #[derive(Clone, Copy)]
 pub(super) struct Terms {
-    /// The planned phases stand for a healthy lamp, on which all chips or none are holding.
+    /// The planned phases stand for a healthy lamp.
     pub phases: Phases,
     /// They may go on showing their ceilings.
     pub holding: u32,
@@ -136,6 +139,56 @@ pub(super) struct Terms {
     /// They are silent, and said to be dark.
     pub absent: u32,
     pub adrift: u32,
+}
+
+/// What a chip's pixels are counted at.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Standing {
+    /// Their share of the targets.
+    Free,
+    /// Their ceilings or their targets.
+    Holding,
+    /// Their ceilings.
+    Silent,
+    /// Their limp-home widths alone.
+    Absent,
+}
+
+impl Standing {
+    #[inline]
+    fn width(
+        self,
+        slot: &Slot,
+        track: Track,
+        share: Share,
+        limp_home: Width,
+        is_moving: bool,
+    ) -> Width {
+        let width = match self {
+            Self::Free => share.apply(track.target, slot, limp_home),
+            Self::Holding => track.union(),
+            Self::Silent => track.ceiling(),
+            Self::Absent => Width::DARK,
+        };
+        // A protected pixel moves lit, and so counts as always lit. The others go dark.
+        match (slot.minimum, self) {
+            _ if !is_moving || width == Width::DARK => width.max(limp_home),
+            (Width::DARK, Self::Free) => limp_home,
+            (Width::DARK, _) => width.max(limp_home),
+            _ => Width::FULL,
+        }
+    }
+}
+
+/// What a pixel is counted at if nothing is wrong with its chip.
+#[inline(always)]
+fn healthy_width(slot: &Slot, track: Track, dimming: Dimming) -> Width {
+    match dimming.scale.apply(track.target) {
+        width if width > slot.protected => width,
+        _ => dimming
+            .apply(track.target, slot.minimum)
+            .max(slot.limp_home),
+    }
 }
 
 impl Terms {
@@ -147,6 +200,15 @@ impl Terms {
         absent: 0,
         adrift: 0,
     };
+
+    const fn standing(&self, index: usize) -> Standing {
+        match chip_bit(index) {
+            bit if self.absent & bit != 0 => Standing::Absent,
+            bit if self.silent & bit != 0 => Standing::Silent,
+            bit if self.holding & bit != 0 => Standing::Holding,
+            _ => Standing::Free,
+        }
+    }
 }
 
 impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
@@ -171,122 +233,141 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         true
     }
 
-    /// The peak of a source with its targets dimmed to `share`, if its budget allows that. Chips
-    /// that are adrift may peak at the same instant as the others, so their own peaks are added.
-    #[inline(never)]
+    /// The peak of a source with its targets dimmed to `share`, if its budget allows that.
+    #[inline(always)] // Saves stack.
     pub(super) fn check(
         &self,
         source: &Source,
         share: Share,
         terms: &Terms,
     ) -> Result<Millivolts, OverBudget> {
-        let mut peak = u32::MAX;
-        if let Some(sweep) = self.index.sweep() {
-            peak = match terms.phases == Phases::Planned && share.protected == Width::FULL {
-                true => self.healthy_peak(sweep, source, share.dimming, terms.holding != 0),
-                false => self.peak(sweep, source, share, terms),
-            };
-        } else if let Some(gliding) = self.config.glide {
-            let pixels = self
-                .pixels
-                .get(..self.layout.pixel_count())
-                .unwrap_or_default();
-            let mut job = |sweep: &Sweep| peak = self.peak(sweep, source, share, terms);
-            gliding.with_sweep(pixels, terms.phases, &mut job);
-        }
+        let peak = match self.index.sweep() {
+            Some(sweep) => self.peak(sweep, source, share, terms),
+            None => self.peak_with_no_index(source, share, terms),
+        };
         OverBudget::check(source.index, source.budget, Millivolts::new(peak))
     }
 
-    /// The peak with every chip in step and at its planned phases. Every new pattern takes this way
-    /// several times, so it skips all that cannot apply.
+    /// The same for a healthy lamp at its planned phases. Every new pattern takes this way several
+    /// times, so it skips all that cannot apply.
     #[inline(never)]
-    fn healthy_peak(&self, sweep: &Sweep, source: &Source, dimming: Dimming, holding: bool) -> u32 {
+    pub(super) fn check_healthy(
+        &self,
+        source: &Source,
+        dimming: Dimming,
+    ) -> Result<Millivolts, OverBudget> {
+        let width = |slot: &Slot, track| healthy_width(slot, track, dimming);
+        let peak = match self.index.sweep() {
+            Some(sweep) => self.healthy_peak(sweep, source, width),
+            None => self.peak_with_no_index(source, Share::of(dimming), &Terms::HEALTHY),
+        };
+        OverBudget::check(source.index, source.budget, Millivolts::new(peak))
+    }
+
+    /// Whether a source of a healthy lamp takes each pixel at its ceiling or its target.
+    #[inline(never)]
+    pub(super) fn healthy_union_fits(&self, source: &Source) -> bool {
+        self.index.sweep().is_some_and(|sweep| {
+            let width = |slot: &Slot, track: Track| track.union().max(slot.limp_home);
+            self.healthy_peak(sweep, source, width) <= source.budget.available().get()
+        })
+    }
+
+    #[inline(always)]
+    fn healthy_peak(
+        &self,
+        sweep: &Sweep,
+        source: &Source,
+        width: impl Fn(&Slot, Track) -> Width,
+    ) -> u32 {
         let mut steps = [0; PIXELS];
         let mut tally = Tally::new(sweep, source.budget, &mut steps);
-        let (slots, pixels) = (self.layout.slots(), &self.pixels);
-        for (slot, pixel) in slots.iter().zip(pixels) {
+        for (slot, pixel) in self.layout.slots().iter().zip(&self.pixels) {
             if slot.source == source.index {
-                let width = match holding {
-                    true => pixel.track.union(),
-                    false => dimming.apply(pixel.track.target, slot.minimum),
-                };
-                let pulse = Pulse::new(pixel.planned_phase(), width.max(slot.limp_home));
+                let pulse = Pulse::new(pixel.planned_phase(), width(slot, pixel.track));
                 tally.add(source.vf(slot.vf), pulse);
             }
         }
         tally.peak().get()
     }
 
+    /// A lamp that glides builds an index on the stack.
     #[inline(never)]
-    fn peak(&self, sweep: &Sweep, source: &Source, share: Share, terms: &Terms) -> u32 {
-        let (mut steps, mut peak) = ([0; PIXELS], 0);
-        let (mut group, mut adrift) = (!terms.adrift, terms.adrift);
-        while group != 0 {
-            peak += self
-                .tally(sweep, source, share, terms, group, &mut steps)
-                .peak()
-                .get();
-            group = adrift & adrift.wrapping_neg();
-            adrift &= !group;
+    fn peak_with_no_index(&self, source: &Source, share: Share, terms: &Terms) -> u32 {
+        let mut peak = u32::MAX;
+        if let Some(gliding) = self.config.glide {
+            let pixels = self.pixels.get(..self.layout.pixel_count());
+            let mut job = |sweep: &Sweep| peak = self.peak(sweep, source, share, terms);
+            gliding.with_sweep(pixels.unwrap_or_default(), terms.phases, &mut job);
         }
         peak
     }
 
-    /// Adds up the pixels that one source has on some `chips`.
     #[inline(never)]
-    pub(super) fn tally<'s>(
+    fn peak(&self, sweep: &Sweep, source: &Source, share: Share, terms: &Terms) -> u32 {
+        self.tally(sweep, source, share, terms, &mut [0; PIXELS]).0
+    }
+
+    /// Adds up the pixels of one source, from `steps` of zero. The result is its peak, and what
+    /// [resumes](Tally::resume) the tally if no chip is adrift.
+    ///
+    /// Chips that are adrift may peak at the same instant as the others, so their own peaks are
+    /// added.
+    #[inline(never)]
+    pub(super) fn tally(
         &self,
-        sweep: &'s Sweep,
+        sweep: &Sweep,
         source: &Source,
         share: Share,
         terms: &Terms,
-        chips: u32,
-        steps: &'s mut [i32; PIXELS],
-    ) -> Tally<'s, PIXELS> {
-        *steps = [0; PIXELS];
-        let mut tally = Tally::new(sweep, source.budget, steps);
-        let slots = self.layout.slots();
-        for (index, (wiring, record)) in self.chips().enumerate() {
-            let [wanted, holding, silent, absent] =
-                [chips, terms.holding, terms.silent, terms.absent]
-                    .map(|set| set & chip_bit(index) != 0);
-            if !wanted {
-                continue;
-            }
-            let factor = if holding {
-                record.limp_home.union()
-            } else {
-                share.protected
+        steps: &mut [i32; PIXELS],
+    ) -> (u32, i32) {
+        let (mut left, mut peak) = (chip_bit(self.layout.wirings().len()) - 1, 0);
+        loop {
+            let group = match left & !terms.adrift {
+                0 => left & left.wrapping_neg(),
+                in_step => in_step,
             };
-            for (bit, number) in wiring.channels() {
-                let (Some(slot), Some(pixel)) = (slots.get(number), self.pixels.get(number)) else {
-                    continue;
-                };
-                if slot.source != source.index {
+            let mut tally = Tally::new(sweep, source.budget, steps);
+            for (index, (wiring, record)) in self.chips().enumerate() {
+                if group & chip_bit(index) == 0 {
                     continue;
                 }
-                let limp_home = limp_home_at(wiring.chip, slot, factor);
-                let mut width = match (silent, holding) {
-                    _ if absent => Width::DARK,
-                    (true, _) => pixel.track.ceiling(),
-                    (_, true) => pixel.track.union(),
-                    _ => share.apply(pixel.track.target, slot, limp_home),
+                let standing = terms.standing(index);
+                let factor = match standing {
+                    Standing::Free => share.protected,
+                    _ => record.limp_home.union(),
                 };
-                if record.channels.moving & bit != 0 && width != Width::DARK {
-                    // A protected pixel moves lit, and so counts as always lit. The others go dark.
-                    match slot.minimum {
-                        Width::DARK if holding => {}
-                        Width::DARK => width = Width::DARK,
-                        _ => width = Width::FULL,
+                let is_plain =
+                    (standing, factor, record.channels.moving) == (Standing::Free, Width::FULL, 0);
+                for (bit, number) in wiring.channels() {
+                    if let Some(slot) = self.layout.slots().get(number)
+                        && let Some(pixel) = self.pixels.get(number)
+                        && slot.source == source.index
+                    {
+                        let width = match is_plain {
+                            true => healthy_width(slot, pixel.track, share.dimming),
+                            false => {
+                                let limp_home = limp_home_at(wiring.chip, slot, factor);
+                                let is_moving = record.channels.moving & bit != 0;
+                                let width =
+                                    standing.width(slot, pixel.track, share, limp_home, is_moving);
+                                match standing {
+                                    Standing::Free | Standing::Holding => width,
+                                    _ => self.with_travel(number, width),
+                                }
+                            }
+                        };
+                        tally.add(source.vf(slot.vf), Pulse::new(pixel.phase(), width));
                     }
                 }
-                width = width.max(limp_home);
-                if silent {
-                    width = self.with_travel(number, width);
-                }
-                tally.add(source.vf(slot.vf), Pulse::new(pixel.phase(), width));
             }
+            peak += tally.peak().get();
+            left &= !group;
+            if left == 0 {
+                return (peak, tally.carried());
+            }
+            *steps = [0; PIXELS];
         }
-        tally
     }
 }

@@ -214,7 +214,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             {
                 (task.offset, task.len) = (part.start, part.end - part.start);
             }
-            if core::mem::take(&mut record.channels.narrowed) != 0 {
+            if core::mem::take(&mut record.narrowed) {
                 self.traffic.hurried |= chip_bit(index);
             }
             record.counts_unchecked =
@@ -253,10 +253,11 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             Ok(data) => self.take_answer(owner, &mut task, command, data, prompt),
         };
         if task.step == Step::Probe && !matches!(flow, Ok(Flow::Done)) {
-            self.chip_mut(index)?.1.blind_write = Some(match (task.job, &flow) {
+            let setting = match (task.job, &flow) {
                 (Job::Release, Ok(Flow::Void)) => Setting::UndoRelease(task.value as u8),
                 _ => Setting::Dark,
-            });
+            };
+            self.traffic.blind_write = Some((index as u8, setting));
         }
         match flow {
             Ok(Flow::Follow(step) | Flow::Later(step)) => {

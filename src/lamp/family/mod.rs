@@ -149,7 +149,7 @@ pub(super) struct RegisterWrite {
 }
 
 impl RegisterWrite {
-    #[inline(never)]
+    #[inline]
     fn raw(register: u8, data: &[u8]) -> Self {
         let mut bytes = [0; BLOCK];
         for (byte, &value) in bytes.iter_mut().zip(data) {
@@ -186,6 +186,7 @@ impl RegisterWrite {
     }
 
     /// A whole register.
+    #[inline]
     fn whole<R: Register>(value: R) -> Self {
         Self::raw(R::ADDRESS, value.to_bytes().as_ref())
     }

@@ -59,6 +59,8 @@ pub(in crate::lamp) struct Slot {
     pub minimum: Width,
     /// As wide as its chip can make it.
     pub limp_home: Width,
+    /// The wider of those two.
+    pub protected: Width,
     pub first_phase: Phase,
     pub source: u8,
     /// A place in the list of chips.
@@ -106,6 +108,7 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> Layout<'a, PIXELS, CHIPS> {
             vf: ForwardVoltage::MIN,
             minimum: Width::DARK,
             limp_home: Width::DARK,
+            protected: Width::DARK,
             first_phase: Phase::MIN,
             source: 0,
             chip: 0,
@@ -195,10 +198,15 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> Layout<'a, PIXELS, CHIPS> {
             return Err(LayoutError::SharedChannel { pixel });
         }
         *on_channel = pixel as u16;
+        let limp_home = limp_home_width(part.generation(), wanted.limp_home);
         self.slots[pixel] = Slot {
             vf: led.vf(),
             minimum: led.minimum(),
-            limp_home: limp_home_width(part.generation(), wanted.limp_home),
+            limp_home,
+            protected: match limp_home.get() > led.minimum().get() {
+                true => limp_home,
+                false => led.minimum(),
+            },
             first_phase: Phase::MIN,
             source: led.source(),
             chip: chip as u8,

@@ -56,8 +56,16 @@ fn longest_call(layout: &Layout<96, 6>, config: Config) -> u32 {
             bench.run(60);
             bench.chips.get_mut().silence(0);
         },
-        |bench| assert!(bench.engine.replan(&even::<96>(), &beam(0, 100)).is_ok()),
+        |bench| {
+            assert!(bench.engine.replan(&even::<96>(), &beam(0, 100)).is_ok());
+            bench.run(300);
+        },
     ];
+    // A chip that has never answered counts as fully lit, which leaves the others the least room.
+    bench.engine.set(&beam(0, 1000)).unwrap();
+    bench.chips.get_mut().silence(0b00010);
+    bench.run(100);
+    bench.chips.get_mut().silence(0);
     for (step, mishap) in mishaps.into_iter().enumerate() {
         bench.engine.set(&beam(11 * step, 1000)).unwrap();
         mishap(&mut bench);
