@@ -81,6 +81,12 @@ impl Track {
         self.ceiling().max(self.target)
     }
 
+    /// Whether settling will free some of the budget.
+    #[inline]
+    pub(crate) fn is_settling(self) -> bool {
+        self.promised() < self.ceiling()
+    }
+
     /// The pixel is known to show `width` at most. It goes on doing so until the next move.
     pub(crate) const fn take_over(&mut self, width: Width) {
         // What was read may be dimmed by a mask or a level already, and must not be dimmed twice.
@@ -146,30 +152,35 @@ impl Track {
 #[derive(Clone, Copy)]
 pub(crate) struct Outlook {
     // Each is negative if one of its differences was, which takes fewer instructions than a flag.
-    held_less_target: i32,
+    shown_less_target: i32,
     promised_less_ceiling: i32,
 }
 
 impl Outlook {
     pub(crate) const STEADY: Self = Self {
-        held_less_target: 0,
+        shown_less_target: 0,
         promised_less_ceiling: 0,
     };
 
     #[inline(always)]
     pub(crate) const fn add(&mut self, track: Track) {
-        self.held_less_target |= track.held().get() as i32 - track.target.get() as i32;
+        self.shown_less_target |= track.held().get() as i32 - track.target.get() as i32;
         self.promised_less_ceiling |= track.promised().get() as i32 - track.ceiling().get() as i32;
     }
 
+    /// For a pixel that its ceiling may be holding down, after a take-over.
+    pub(crate) const fn add_ceiling(&mut self, track: Track) {
+        self.shown_less_target |= track.ceiling().get() as i32 - track.target.get() as i32;
+    }
+
     pub(crate) const fn join(&mut self, other: Self) {
-        self.held_less_target |= other.held_less_target;
+        self.shown_less_target |= other.shown_less_target;
         self.promised_less_ceiling |= other.promised_less_ceiling;
     }
 
     /// Whether some pixel is still short of its target.
     pub(crate) const fn is_behind(self) -> bool {
-        self.held_less_target < 0
+        self.shown_less_target < 0
     }
 
     /// Whether settling will free some of the budget.

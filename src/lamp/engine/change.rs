@@ -5,7 +5,7 @@
 //! | Work | Does | Next |
 //! |---|---|---|
 //! | `Idle` | Nothing | `Choose` when a promise has settled; `Refit` when a chip fails or comes back |
-//! | `Refit`, `Fit` | [Limit](super::limit) the pattern again, source by source | `Choose` |
+//! | `Refit`, `Fit` | [Fit](super::fitting) the pattern again, source by source | `Choose` |
 //! | `Choose` | Settles the last promise, if it is due | `Union`, or `Move` if that cannot help |
 //! | `Union` | Tries whether one source takes the ceilings and the targets together | The next source, or `Move` |
 //! | `Move` | Makes a [`Move`], and marks the widths to be sent | `Idle` |
@@ -18,9 +18,9 @@
 
 use super::State;
 use super::chip::Stage;
+use super::fitting::Fit;
 use super::glide::Occasion;
 use super::job::{Job, Jobs};
-use super::limit::Fit;
 use super::news::Trouble;
 
 use super::sources::Source;
@@ -173,26 +173,26 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                     self.begin_fitting();
                 }
             }
-            Work::Fit(source, fit) => self.continue_fitting(source.into(), fit),
+            Work::Fit(..) => self.continue_fitting(),
             Work::Choose => self.choose_move(),
-            Work::Union(index, otherwise) => {
-                let fits = self
-                    .source(index.into())
-                    .is_some_and(|source| self.union_fits(&source));
-                self.change.work = match index.checked_add(1) {
-                    _ if !fits => Work::Move(otherwise),
-                    Some(next) if usize::from(next) < self.layout.budgets().len() => {
-                        Work::Union(next, otherwise)
-                    }
-                    _ => Work::Move(Move::Direct),
-                };
-            }
+            Work::Union(source, otherwise) => self.try_union(source, otherwise),
             Work::Move(step) => self.make_move(step),
         }
     }
 
-    /// Whether every pixel of a source may be at its ceiling, its target or its limp-home width.
     #[inline(never)] // Saves stack.
+    fn try_union(&mut self, index: u8, otherwise: Move) {
+        let source = self.source(index.into());
+        self.change.work = match index.checked_add(1) {
+            _ if !source.is_some_and(|source| self.union_fits(&source)) => Work::Move(otherwise),
+            Some(next) if usize::from(next) < self.layout.budgets().len() => {
+                Work::Union(next, otherwise)
+            }
+            _ => Work::Move(Move::Direct),
+        };
+    }
+
+    /// Whether every pixel of a source may be at its ceiling, its target or its limp-home width.
     fn union_fits(&self, source: &Source) -> bool {
         let mut terms = self.terms();
         let mut limp_homes = self.chips.iter().map(|record| record.limp_home.union());
@@ -263,7 +263,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 continue;
             }
             let (is_silent, mut changes) = (silent & chip_bit(index) != 0, unchanged);
-            outlook.join(changes.make_move(wiring, &mut self.pixels, step, is_silent));
+            changes.make_move(wiring, &mut self.pixels, step, is_silent);
+            outlook.join(changes.outlook);
             record.note_outputs(wiring.chip, &changes);
             let (before, limp_home) = (record.limp_home.held(), &mut record.limp_home);
             limp_home.make(step, is_silent);

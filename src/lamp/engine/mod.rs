@@ -11,6 +11,7 @@ mod command;
 mod darken;
 mod delta_frames;
 mod failure;
+mod fitting;
 mod glide;
 mod job;
 mod leader;

@@ -21,6 +21,8 @@ pub(super) struct OutputChanges<'a> {
     pub dark: u16,
     /// One of them was or is dark or full.
     pub has_extreme: bool,
+    /// What a move has left to do.
+    pub outlook: Outlook,
 }
 
 impl<'a> OutputChanges<'a> {
@@ -33,6 +35,7 @@ impl<'a> OutputChanges<'a> {
             were_short: 0,
             dark: 0,
             has_extreme: false,
+            outlook: Outlook::STEADY,
         }
     }
 
@@ -87,7 +90,7 @@ impl<'a> OutputChanges<'a> {
         pixels: &mut [PixelState],
         step: Move,
         silent: bool,
-    ) -> Outlook {
+    ) {
         // Spelt out, so that a build for speed gets a loop for each and a build for size only one.
         match (step, silent) {
             (Move::Direct, false) => self.move_each(wiring, pixels, Move::Direct, false),
@@ -98,13 +101,7 @@ impl<'a> OutputChanges<'a> {
     }
 
     #[inline]
-    fn move_each(
-        &mut self,
-        wiring: &Wiring,
-        pixels: &mut [PixelState],
-        step: Move,
-        silent: bool,
-    ) -> Outlook {
+    fn move_each(&mut self, wiring: &Wiring, pixels: &mut [PixelState], step: Move, silent: bool) {
         let (mut outlook, mut changed) = (Outlook::STEADY, 0);
         let least = match self.level {
             Scale::FULL => self.diagnosable,
@@ -118,22 +115,29 @@ impl<'a> OutputChanges<'a> {
             pixel.track.make(step, silent);
             outlook.add(pixel.track);
             let (before, after) = (old.held(), pixel.track.held());
-            // After a take-over the width is full, and the ceiling holds the output down.
-            if before == Width::FULL || before != after {
-                let is_plain = |width| (least..Width::FULL).contains(&width);
-                match is_plain(before) && is_plain(after) && pixel.mask == Scale::FULL {
-                    true => changed |= bit,
-                    false => self.add_moved(bit, number, pixel, old),
+            // After a take-over it is the ceiling that holds the output down.
+            if before <= old.ceiling() {
+                if before == after {
+                    continue;
+                }
+                if before.min(after) >= least
+                    && before.max(after) < Width::FULL
+                    && pixel.mask == Scale::FULL
+                {
+                    changed |= bit;
+                    continue;
                 }
             }
+            self.add_moved(bit, number, pixel, old);
         }
         self.changed |= changed;
-        outlook
+        self.outlook.join(outlook);
     }
 
     #[cold]
     #[inline(never)]
     fn add_moved(&mut self, bit: u16, number: usize, pixel: &PixelState, old: Track) {
+        self.outlook.add_ceiling(pixel.track);
         let mut before = *pixel;
         before.track = old;
         if let Some(slot) = self.slots.get(number) {

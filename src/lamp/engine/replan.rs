@@ -14,13 +14,13 @@
 use core::ops::Range;
 
 use super::State;
-use super::change::Work;
+
 use super::chip::Stage;
 use super::glide::Occasion;
 use super::job::Job;
 use super::pixel::PixelState;
 use crate::lamp::wiring::Slot;
-use crate::schedule::{Error, Outcome};
+use crate::schedule::{Error, Outcome, OverBudget};
 use crate::units::{PERIOD, Phase, Width};
 
 /// A batch takes at most this part of the light, and this part of the budget. Two batches can be
@@ -122,17 +122,28 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if self.glides() {
             return self.set(pattern);
         }
-        let old = self.pixels.each_ref().map(|pixel| pixel.planned_phase());
-        self.plan(phases);
-        self.set(pattern).inspect_err(|_| self.plan(&old))
+        self.check_length(pattern.len())?;
+        self.try_phases(phases, pattern)?;
+        Ok(self.accept_pattern(pattern))
     }
 
-    fn plan(&mut self, phases: &[Phase]) {
-        for (pixel, &phase) in self.pixels.iter_mut().zip(phases) {
-            pixel.set_planned_phase(phase);
+    #[inline(never)] // Saves stack.
+    fn try_phases(&mut self, phases: &[Phase], pattern: &[Width]) -> Result<(), OverBudget> {
+        let mut others = [Phase::MIN; PIXELS];
+        for (other, &phase) in others.iter_mut().zip(phases) {
+            *other = phase;
+        }
+        self.swap_planned_phases(&mut others);
+        let result = self.try_pattern(pattern);
+        result.inspect_err(|_| self.swap_planned_phases(&mut others))
+    }
+
+    fn swap_planned_phases(&mut self, others: &mut [Phase; PIXELS]) {
+        for (pixel, other) in self.pixels.iter_mut().zip(others) {
+            let old = pixel.planned_phase();
+            pixel.set_planned_phase(core::mem::replace(other, old));
         }
         self.phases_have_changed();
-        self.change.work = Work::Refit;
     }
 
     pub(super) fn phases_have_changed(&mut self) {

@@ -329,37 +329,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 in_step => in_step,
             };
             let mut tally = Tally::new(sweep, source.budget, steps);
-            for (index, (wiring, record)) in self.chips().enumerate() {
-                if group & chip_bit(index) == 0 {
-                    continue;
-                }
-                let standing = terms.standing(index);
-                let factor = match standing {
-                    Standing::Free => share.protected,
-                    _ => record.limp_home.union(),
-                };
-                let is_plain =
-                    (standing, factor, record.channels.moving) == (Standing::Free, Width::FULL, 0);
-                for (bit, number) in wiring.channels() {
-                    if let Some(slot) = self.layout.slots().get(number)
-                        && let Some(pixel) = self.pixels.get(number)
-                        && slot.source == source.index
-                    {
-                        let width = match is_plain {
-                            true => healthy_width(slot, pixel.track, share.dimming),
-                            false => {
-                                let limp_home = limp_home_at(wiring.chip, slot, factor);
-                                let is_moving = record.channels.moving & bit != 0;
-                                let width =
-                                    standing.width(slot, pixel.track, share, limp_home, is_moving);
-                                match standing {
-                                    Standing::Free | Standing::Holding => width,
-                                    _ => self.with_travel(number, width),
-                                }
-                            }
-                        };
-                        tally.add(source.vf(slot.vf), Pulse::new(pixel.phase(), width));
-                    }
+            for index in 0..self.layout.wirings().len() {
+                if group & chip_bit(index) != 0 {
+                    self.add_chip(&mut tally, source, share, index, terms.standing(index));
                 }
             }
             peak += tally.peak().get();
@@ -368,6 +340,46 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 return (peak, tally.carried());
             }
             *steps = [0; PIXELS];
+        }
+    }
+
+    #[inline(never)] // Saves stack.
+    fn add_chip(
+        &self,
+        tally: &mut Tally<'_, PIXELS>,
+        source: &Source,
+        share: Share,
+        index: usize,
+        standing: Standing,
+    ) {
+        let Some((wiring, record)) = self.chip(index) else {
+            return;
+        };
+        let factor = match standing {
+            Standing::Free => share.protected,
+            _ => record.limp_home.union(),
+        };
+        let moving = record.channels.moving;
+        let is_plain = (standing, factor, moving) == (Standing::Free, Width::FULL, 0);
+        for (bit, number) in wiring.channels() {
+            let Some((slot, pixel)) = self.layout.slots().get(number).zip(self.pixels.get(number))
+            else {
+                continue;
+            };
+            if slot.source != source.index {
+                continue;
+            }
+            let width = if is_plain {
+                healthy_width(slot, pixel.track, share.dimming)
+            } else {
+                let limp_home = limp_home_at(wiring.chip, slot, factor);
+                let width = standing.width(slot, pixel.track, share, limp_home, moving & bit != 0);
+                match standing {
+                    Standing::Free | Standing::Holding => width,
+                    _ => self.with_travel(number, width),
+                }
+            };
+            tally.add(source.vf(slot.vf), Pulse::new(pixel.phase(), width));
         }
     }
 }

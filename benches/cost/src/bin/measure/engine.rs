@@ -56,10 +56,7 @@ fn longest_call(layout: &Layout<96, 6>, config: Config) -> u32 {
             bench.run(60);
             bench.chips.get_mut().silence(0);
         },
-        |bench| {
-            assert!(bench.engine.replan(&even::<96>(), &beam(0, 100)).is_ok());
-            bench.run(300);
-        },
+        |bench| assert!(bench.engine.replan(&even::<96>(), &beam(0, 100)).is_ok()),
     ];
     // A chip that has never answered counts as fully lit, which leaves the others the least room.
     bench.engine.set(&beam(0, 1000)).unwrap();
@@ -69,12 +66,12 @@ fn longest_call(layout: &Layout<96, 6>, config: Config) -> u32 {
     for (step, mishap) in mishaps.into_iter().enumerate() {
         bench.engine.set(&beam(11 * step, 1000)).unwrap();
         mishap(&mut bench);
-        bench.run(150);
-        assert!(bench.engine.is_running());
-        for (pixel, pulse) in bench.engine.pulses().enumerate() {
-            let expected = (pulse.phase().get(), pulse.width().get());
-            assert!(expected.1 > 0 && bench.chips.borrow().pulse(pixel) == expected);
-        }
+        bench.run(400);
+        let has_recovered = (0..150).any(|_| {
+            bench.run(10);
+            bench.shows_every_pixel()
+        });
+        assert!(has_recovered, "mishap {step}");
     }
     bench.longest
 }
@@ -82,6 +79,15 @@ fn longest_call(layout: &Layout<96, 6>, config: Config) -> u32 {
 impl Bench<'_> {
     fn time(&mut self, mut call: impl FnMut(&mut Engine<96, 6>)) {
         self.longest = self.longest.max(instructions(|| call(&mut self.engine)));
+    }
+
+    fn shows_every_pixel(&self) -> bool {
+        let mut pulses = self.engine.pulses().enumerate();
+        self.engine.is_running()
+            && pulses.all(|(pixel, pulse)| {
+                let expected = (pulse.phase().get(), pulse.width().get());
+                expected.1 > 0 && self.chips.borrow().pulse(pixel) == expected
+            })
     }
 
     /// Runs it for this many ticks of 1 ms. A frame takes no time.
