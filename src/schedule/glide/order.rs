@@ -40,32 +40,32 @@ impl<P: Pixels> Chains<'_, P> {
             .filter(own)
             .last()
             .map_or(0, |(index, _)| index);
-        let part = |index: usize| {
-            ((index - first) * PARTS)
-                .checked_div(last + 1 - first)
-                .unwrap_or(0)
-                % PARTS
-        };
         // With equal voltages the golden ratio alone does best.
-        let mut turns = [0_u16; PARTS];
-        let turn = u16::from(leeway.is_some());
+        let (mut turns, turn) = ([0; PARTS], u32::from(leeway.is_some()));
+        let part = |index: usize| {
+            let part = ((index - first) * PARTS).checked_div(last + 1 - first);
+            part.unwrap_or(0) % PARTS
+        };
+        let mut highest = self.highest_unlinked(source);
         loop {
-            let voltages = self.unlinked().filter(own).map(|(_, pixel)| pixel.vf.get());
-            let least = voltages
-                .max()
-                .unwrap_or(0)
-                .saturating_sub(leeway.unwrap_or(0));
-            let candidates = self
-                .unlinked()
-                .filter(|pair| own(pair) && pair.1.vf.get() >= least);
-            let best = candidates.min_by_key(|&(index, pixel)| {
-                (
-                    turns[part(index)],
-                    !pixel.vf.get(),
-                    GOLDEN.wrapping_mul(index as u16),
-                )
-            });
-            let Some((index, _)) = best else {
+            let least = highest.saturating_sub(leeway.unwrap_or(0));
+            let (mut best, mut best_rank) = (None, u64::MAX);
+            for (index, link) in self.links.iter().enumerate() {
+                if link.place == UNLINKED
+                    && let Some(pixel) = self.pixels.get(index)
+                    && pixel.source == source
+                    && pixel.vf.get() >= least
+                {
+                    // The part that has had the fewest turns, and in that the highest voltage.
+                    let golden = GOLDEN.wrapping_mul(index as u16);
+                    let within = u32::from(!pixel.vf.get()) << 16 | u32::from(golden);
+                    let rank = u64::from(turns[part(index)]) << 32 | u64::from(within);
+                    if rank < best_rank {
+                        (best, best_rank) = (Some(index), rank);
+                    }
+                }
+            }
+            let Some(index) = best else {
                 return;
             };
             turns[part(index)] += turn;
@@ -73,7 +73,16 @@ impl<P: Pixels> Chains<'_, P> {
             link.set_next(self.first);
             self.store(index, link);
             self.first = index as u16;
+            if leeway.is_some() {
+                highest = self.highest_unlinked(source);
+            }
         }
+    }
+
+    #[inline(never)]
+    fn highest_unlinked(&self, source: u8) -> u16 {
+        let own = self.unlinked().filter(|(_, pixel)| pixel.source == source);
+        own.map(|(_, pixel)| pixel.vf.get()).max().unwrap_or(0)
     }
 
     /// By how many millivolts a pixel may be out of order without costing a lane, or `None` if the
