@@ -24,6 +24,7 @@ mod worst_case;
 use beams::{Leds, Motion, Table};
 use gliding::{Gliding, Swing};
 use rig::{FIRST, Mode, SECOND, THIRD};
+use ti_lmm::schedule::Budget;
 use ti_lmm::sim::Latching;
 
 const SEEDS: u64 = 16;
@@ -33,6 +34,7 @@ const KINDS: [Leds; 3] = [Leds::Equal, Leds::Binned, Leds::Mixed];
 fn main() {
     swings();
     jumps();
+    falls();
     counts_over_budget();
 }
 
@@ -110,6 +112,28 @@ fn jumps() {
             range(&jumps, |jump| jump.light),
             range(&jumps, |jump| jump.millis_to_most),
             range(&jumps, |jump| jump.millis),
+        ];
+        line(&name, &cells);
+    }
+}
+
+fn falls() {
+    println!("\nAfter the budget falls from 55 to 49 V");
+    line(
+        "",
+        &[
+            "least % of final light",
+            "ms to the end",
+            "% of a fresh lamp",
+        ],
+    );
+    for (name, tables) in lamps(Motion::Still) {
+        let fall = |table| Gliding::new(table).fall(Budget::of::<49_000>());
+        let falls = Vec::from_iter(tables.iter().map(fall));
+        let cells = [
+            range(&falls, |fall| fall.light),
+            range(&falls, |fall| fall.millis),
+            range(&falls, |fall| fall.end),
         ];
         line(&name, &cells);
     }

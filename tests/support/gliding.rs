@@ -4,7 +4,7 @@
 use ti_lmm::Part;
 use ti_lmm::bus::Bus;
 use ti_lmm::lamp::{Chip, Config, Lamp, Layout, Pixel, Progress};
-use ti_lmm::schedule::{Planner, Scale};
+use ti_lmm::schedule::{Budget, Planner, Scale};
 use ti_lmm::sim::{self, Board, SimPort};
 use ti_lmm::units::{Address, Channel, Micros, Width};
 
@@ -39,6 +39,17 @@ pub struct Jump {
     pub millis: f64,
 }
 
+/// How a lamp gets to a lower budget.
+#[derive(Clone, Copy, Debug)]
+pub struct Fall {
+    /// The least light on the way, as a percentage of the final light.
+    pub light: f64,
+    /// Milliseconds until it has nothing left to send.
+    pub millis: f64,
+    /// The final light, as a percentage of what a lamp that began with that budget gives.
+    pub end: f64,
+}
+
 /// A table's pixels on TPS92664s and one source, showing the table's last pattern.
 pub struct Gliding<'a> {
     table: &'a Table,
@@ -49,15 +60,15 @@ pub struct Gliding<'a> {
 
 impl<'a> Gliding<'a> {
     pub fn new(table: &'a Table) -> Self {
-        Self::with(table, Config::new().with_glide(true))
+        Self::with(table, Config::new().with_glide(true), BUDGET)
     }
 
     /// For comparison, a lamp with the default phases, which are spread and stay where they are.
     pub fn held_still(table: &'a Table) -> Self {
-        Self::with(table, Config::new())
+        Self::with(table, Config::new(), BUDGET)
     }
 
-    fn with(table: &'a Table, config: Config) -> Self {
+    fn with(table: &'a Table, config: Config, budget: Budget) -> Self {
         let board = Board::default();
         let (mut chips, mut pixels, mut leds) = (Vec::new(), Vec::new(), Vec::new());
         for address in 0..(table.vf.len() / 16) as u8 {
@@ -69,7 +80,8 @@ impl<'a> Gliding<'a> {
                 leds.push(led);
             }
         }
-        let layout = Box::leak(Box::new(Layout::new(&chips, &pixels, &[BUDGET]).unwrap()));
+        let budgets = vec![budget].leak();
+        let layout = Box::leak(Box::new(Layout::new(&chips, &pixels, budgets).unwrap()));
         let mut lamp = Box::new(Lamp::new(board.bus(), layout, config));
         lamp.set(table.patterns.last().unwrap()).unwrap();
         lamp.start().unwrap();
@@ -144,6 +156,28 @@ impl<'a> Gliding<'a> {
             panic!("{} never reached its shape", self.table.name);
         };
         table.patterns.iter().map(jump).collect()
+    }
+
+    /// Lowers the budget under a pattern that stands still.
+    pub fn fall(mut self, budget: Budget) -> Fall {
+        self.lamp.wait(Micros::new(FRAME)).unwrap();
+        let (began, mut least) = (self.board.now().get(), f64::MAX);
+        self.lamp.set_budget(0, budget).unwrap();
+        while let Progress::Wait(time) = self.lamp.poll(|| self.board.now()).unwrap() {
+            self.board.run_for(time);
+            least = least.min(self.light(&self.shown()));
+        }
+        let millis = f64::from(self.board.now().get() - began) / 1000.0;
+        let mut fresh = Self::with(self.table, Config::new().with_glide(true), budget);
+        let [end, best] = [&mut self, &mut fresh].map(|one| {
+            one.lamp.wait(Micros::new(FRAME)).unwrap();
+            one.light(&one.shown())
+        });
+        Fall {
+            light: 100.0 * least.min(end) / end,
+            millis,
+            end: 100.0 * end / best,
+        }
     }
 
     fn run_to(&mut self, time: u32) {
