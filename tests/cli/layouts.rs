@@ -154,6 +154,8 @@ fn times_counters_and_prefixes_are_not_bytes() {
         "Dec 21 10:15:30 pi lamp[812]: {tx/rx} {hex}",
         "\x1B[0;32mI ({ms}) lamp: {hex}\x1B[0m",
         "00> {hex}",
+        "26-01-05 {time} {hex}",
+        "SET_CHAR EOF:1a XON:11 XOFF:13\nLength {len}: {hex}",
         "{ms} {hex}",
         "{n} {hex}",
         "{n}: {hex}",
@@ -186,11 +188,17 @@ fn source_code_and_debug_output() {
         "[{signed}]",
         "<Buffer {hex}>",
         "{angled}",
+        "${n} = [{0x}]",
         "{binary}",
     ] {
         assert_reads(|talk| log(template, talk));
     }
-    for template in ["    {decimal},", "buf[{n}] = {0x};", "Serial.write({0x});"] {
+    for template in [
+        "    {decimal},",
+        "buf[{n}] = {0x};",
+        "Serial.write({0x});",
+        "0.{ms},Async Serial,{0x}",
+    ] {
         assert_reads(|talk| log(template, &in_pieces(talk, 1)));
     }
 }
@@ -271,6 +279,15 @@ fn a_reply_that_starts_as_its_command_did_is_no_echo() {
 }
 
 #[test]
+fn a_lone_ack_is_found_after_a_reply_that_starts_like_a_long_command() {
+    let frames = ["4B 20 FF 29 96", "B4 00 77", "87 80 07 1C 2A A5", "7F"];
+    let prose =
+        frames.map(|frame| format!("and then comes {frame}\n").replace("comes 7F", "only 7F."));
+    assert_eq!(meaning(prose.concat()), meaning(frames.join("\n")));
+    assert_eq!(meaning(prose.concat()).1[3], "ACK");
+}
+
+#[test]
 fn both_wires_of_an_analyser() {
     for (heading, template) in [
         (
@@ -278,6 +295,7 @@ fn both_wires_of_an_analyser() {
             "Serial{/ [1]},data,0.{ms},{0x}",
         ),
         ("No,Time,TX,Err,RX,Err", "{n},{ms}us,{/,,}{0x},{,,/}"),
+        ("time,tx,rx\ns,,", "0.{ms},{/,}{decimal}.0{,/}"),
         ("Direction;Byte", "{Tx/Rx};{decimal}"),
         (
             "",

@@ -20,8 +20,15 @@ pub struct Capture {
     annotations: Annotations,
     /// Set from the heading of an analyser's export onwards.
     export: Option<Export>,
-    /// What may be such a heading, with its line and text, until the next line shows whether it is.
-    heading: Option<(Export, u64, String)>,
+    heading: Option<Heading>,
+}
+
+/// What may be the heading of an export. A row proves it, and a run of bytes in free text
+/// disproves it.
+struct Heading {
+    export: Export,
+    /// Its line and its text, until the next line shows whether that is to be read as free text.
+    unread: Option<(u64, String)>,
 }
 
 impl Capture {
@@ -47,6 +54,11 @@ impl Capture {
     }
 
     pub fn read(&mut self, piece: Piece<'_>) -> Result<()> {
+        let is_free_text =
+            self.export.is_none() && self.heading.is_none() && self.values.is_empty();
+        if is_free_text && self.text.read_plain(piece, &mut self.wires) {
+            return Ok(());
+        }
         let is_padding = |c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{1A}');
         let text = piece.text.trim_matches(is_padding);
         if piece.starts_line && piece.ends_line && !self.text.is_in_comment() {
@@ -58,7 +70,11 @@ impl Capture {
             }
         }
         self.end_values()?;
+        let before = self.wires.byte_count();
         self.text.read(piece, Mark::NONE, &mut self.wires);
+        if self.wires.byte_count() > before + 1 {
+            self.heading = None;
+        }
         Ok(())
     }
 
@@ -72,20 +88,23 @@ impl Capture {
     /// Reads a heading, a row or an annotation. False if the line is none of them.
     fn read_export(&mut self, piece: Piece<'_>) -> Result<bool> {
         let Piece { text, line, .. } = piece;
-        if let Some((export, ..)) = self
+        if let Some(Heading { export, .. }) = self
             .heading
-            .take_if(|(export, ..)| export.is_proven_by(text))
+            .take_if(|heading| heading.export.is_proven_by(text))
         {
             self.values.restart(export.radix(), &mut self.wires)?;
             self.export = Some(export);
         }
-        self.reject_heading();
+        self.read_heading_as_text();
         let Self { values, wires, .. } = self;
         if let Some(export) = self.export.as_mut().filter(|export| export.has_row(text)) {
             export.read(piece, values, &mut self.text, wires)?;
         } else if !self.annotations.read(text, line, values, wires)? {
-            self.heading = Export::from_heading(text).map(|export| (export, line, text.into()));
-            return Ok(self.heading.is_some());
+            let Some(export) = Export::from_heading(text) else {
+                return Ok(false);
+            };
+            let unread = Some((line, text.into()));
+            self.heading = Some(Heading { export, unread });
         }
         Ok(true)
     }
@@ -116,9 +135,12 @@ impl Capture {
         Ok(true)
     }
 
-    /// A line that no rows follow was no heading.
-    fn reject_heading(&mut self) {
-        if let Some((_, line, text)) = self.heading.take() {
+    fn read_heading_as_text(&mut self) {
+        if let Some((line, text)) = self
+            .heading
+            .as_mut()
+            .and_then(|heading| heading.unread.take())
+        {
             let piece = Piece {
                 text: &text,
                 line,
@@ -130,7 +152,7 @@ impl Capture {
     }
 
     fn end_values(&mut self) -> Result<()> {
-        self.reject_heading();
+        self.read_heading_as_text();
         self.values.flush(&mut self.wires)
     }
 }

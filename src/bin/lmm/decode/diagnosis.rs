@@ -34,10 +34,17 @@ impl Garbage {
         }
     }
 
+    /// Whether it is longer than any frame.
+    pub fn is_long(&self) -> bool {
+        self.len > Frame::MAX_LEN
+    }
+
     pub fn extend(&mut self, bytes: &[u8]) {
+        if !self.is_long() {
+            let room = Frame::MAX_LEN - self.start.len();
+            self.start.extend(&bytes[..bytes.len().min(room)]);
+        }
         self.len += bytes.len();
-        let room = Frame::MAX_LEN - self.start.len();
-        self.start.extend(&bytes[..bytes.len().min(room)]);
     }
 
     pub fn report(&self, protocol: Protocol, report: &mut Report) {

@@ -47,16 +47,21 @@ struct Space {
     map: Option<Map>,
     /// By the first register and the length.
     spans: Vec<Option<Box<str>>>,
-    /// By the register and its value.
-    fields: Vec<Option<Box<str>>>,
+    /// By the register and its value. A register with no fields has no entries.
+    fields: Vec<Vec<Option<Box<str>>>>,
 }
 
 impl Space {
     fn new(map: Option<Map>) -> Self {
+        let entries = |register| {
+            let is_plain =
+                map.is_none_or(|map| describe::all_fields(map, register, &[0]).is_empty());
+            vec![None; if is_plain { 0 } else { 256 }]
+        };
         Self {
             map,
             spans: vec![None; 256 * Frame::MAX_LEN],
-            fields: vec![None; 256 * 256],
+            fields: (0..=u8::MAX).map(entries).collect(),
         }
     }
 
@@ -67,7 +72,10 @@ impl Space {
 
     /// A whole line, or nothing if the register has no fields.
     fn fields(&mut self, register: u8, byte: u8) -> &str {
-        self.fields[usize::from(register) * 256 + usize::from(byte)].get_or_insert_with(|| {
+        let Some(entry) = self.fields[usize::from(register)].get_mut(usize::from(byte)) else {
+            return "";
+        };
+        entry.get_or_insert_with(|| {
             let known =
                 (self.map.iter()).flat_map(|&map| describe::all_fields(map, register, &[byte]));
             known
@@ -208,7 +216,10 @@ impl Report {
         self.verdict(verdict);
         let is_mtp = matches!(target, Target::Mtp(_));
         for (register, &byte) in (register..=u8::MAX).zip(data) {
-            self.text += self.spaces[usize::from(is_mtp)].fields(register, byte);
+            let fields = self.spaces[usize::from(is_mtp)].fields(register, byte);
+            if !fields.is_empty() {
+                self.text += fields;
+            }
         }
         if is_mtp || data.len() <= SHORTER_THAN_A_BLOCK {
             return;

@@ -41,7 +41,7 @@ pub struct Wires {
     unechoed: VecDeque<u8>,
     alike: Vec<(u8, Place)>,
     single: Single,
-    has_bytes: bool,
+    byte_count: u64,
 }
 
 /// For captures with a byte to a line, in which either wire may show a byte first.
@@ -66,7 +66,7 @@ impl Wires {
             unechoed: VecDeque::new(),
             alike: Vec::new(),
             single: Single::None,
-            has_bytes: false,
+            byte_count: 0,
         }
     }
 
@@ -75,8 +75,9 @@ impl Wires {
         self.framer.report()
     }
 
-    pub fn has_bytes(&self) -> bool {
-        self.has_bytes
+    /// How many bytes have been pushed.
+    pub fn byte_count(&self) -> u64 {
+        self.byte_count
     }
 
     /// How well these bytes would go on from those so far.
@@ -88,7 +89,7 @@ impl Wires {
     pub fn push(&mut self, bytes: &[u8], place: Place) {
         self.release_zero();
         self.last = bytes.last().copied();
-        self.has_bytes = true;
+        self.byte_count += bytes.len() as u64;
         match bytes {
             [] => {}
             [0] => self.zero = Some(place),

@@ -37,6 +37,7 @@ pub fn is_possible(line: &str) -> bool {
     let line = line.trim_start();
     let is_comment = line.starts_with("//") || line.starts_with("/*") || line.starts_with("# ");
     let is_code = |pair: &[u8]| matches!(pair, b"0x" | b"\\x" | [b'=' | b'{', _]);
+    let names_value = |line: &str| VALUES.iter().any(|part| has(line, part));
     !is_comment
         && !line.starts_with(|c: char| c.is_ascii_digit())
         && line.bytes().any(|byte| DELIMITERS.contains(&byte))
@@ -44,6 +45,7 @@ pub fn is_possible(line: &str) -> bool {
             .bytes()
             .any(|byte| matches!(byte | 0x20, b'g'..=b'w' | b'y'))
         && !line.as_bytes().windows(2).any(is_code)
+        && names_value(&line.to_ascii_lowercase())
 }
 
 /// The columns, and the radix that the bytes' heading names. `None` if these are no headings.
@@ -57,14 +59,14 @@ pub fn columns(headings: &[&str]) -> Option<(Vec<Column>, Option<Radix>)> {
         .collect();
     if headings
         .iter()
-        .any(|heading| heading.contains("timeout") || heading.contains("timed"))
+        .any(|heading| has(heading, "timeout") || has(heading, "timed"))
     {
         return None;
     }
     let mut columns: Vec<_> = headings.iter().map(|heading| column(heading)).collect();
     let free: Vec<_> = (0..headings.len())
         .filter(|&index| columns[index] == Column::Other)
-        .filter(|&index| !ABOUT.iter().any(|part| headings[index].contains(part)))
+        .filter(|&index| !ABOUT.iter().any(|part| has(&headings[index], part)))
         .collect();
     // Of several forms of the same bytes, hex is never in doubt.
     let best = |is_wanted: &dyn Fn(&str) -> bool| {
@@ -72,11 +74,11 @@ pub fn columns(headings: &[&str]) -> Option<(Vec<Column>, Option<Radix>)> {
             .iter()
             .copied()
             .filter(|&index| is_wanted(&headings[index]));
-        wanted.min_by_key(|&index| !headings[index].contains("hex"))
+        wanted.min_by_key(|&index| !has(&headings[index], "hex"))
     };
     let wire = |direction| {
         best(&|heading| {
-            Mark::in_text(heading) == Some(Mark::hint(direction)) && !heading.contains(" in ")
+            Mark::in_text(heading) == Some(Mark::hint(direction)) && !has(heading, " in ")
         })
     };
     let value =
@@ -87,14 +89,14 @@ pub fn columns(headings: &[&str]) -> Option<(Vec<Column>, Option<Radix>)> {
         } else {
             let value = VALUES
                 .iter()
-                .find_map(|part| best(&|heading| heading.contains(part)))?;
+                .find_map(|part| best(&|heading| has(heading, part)))?;
             columns[value] = Column::Value(Direction::Unknown);
             value
         };
     for (column, heading) in columns.iter_mut().zip(&headings) {
         let shows_bytes = ["ascii", "char", "text"]
             .iter()
-            .any(|part| heading.contains(part));
+            .any(|part| has(heading, part));
         if *column == Column::Other && shows_bytes {
             *column = Column::Characters;
         }
@@ -123,18 +125,18 @@ fn holds_values(cell: &str) -> bool {
 }
 
 fn column(heading: &str) -> Column {
-    let has = |parts: &[&str]| parts.iter().any(|part| heading.contains(part));
-    if has(&["error"]) || heading.ends_with("err") {
-        Column::Error(if has(&["parity"]) && !has(&["fram"]) {
+    let has_any = |parts: &[&str]| parts.iter().any(|part| has(heading, part));
+    if has_any(&["error"]) || heading.ends_with("err") {
+        Column::Error(if has_any(&["parity"]) && !has_any(&["fram"]) {
             Condition::Parity
         } else {
             Condition::Framing
         })
     } else if heading == "break" {
         Column::Error(Condition::Break)
-    } else if has(&["time", "start", "stop", "duration"]) && !has(&["timer"]) {
+    } else if has_any(&["time", "start", "stop", "duration"]) && !has_any(&["timer"]) {
         Column::Time
-    } else if has(&["state", "status", "event"]) {
+    } else if has_any(&["state", "status", "event"]) {
         Column::Status
     } else if matches!(
         heading,
@@ -144,4 +146,10 @@ fn column(heading: &str) -> Column {
     } else {
         Column::Other
     }
+}
+
+/// On text this short, `str::contains` takes far longer to set up than to search.
+fn has(heading: &str, part: &str) -> bool {
+    let (heading, part) = (heading.as_bytes(), part.as_bytes());
+    (heading.windows(part.len())).any(|window| window[0] == part[0] && window == part)
 }

@@ -31,16 +31,20 @@ impl Export {
         if !heading::is_possible(line) {
             return None;
         }
-        DELIMITERS.into_iter().find_map(|delimiter| {
-            let headings: Vec<_> = cells(line, delimiter).map(|(_, cell)| trim(cell)).collect();
-            let (columns, radix) = heading::columns(&headings)?;
-            Some(Self {
-                delimiter,
-                columns,
-                radix,
-                first_name: None,
+        let is_there = |delimiter: &u8| line.as_bytes().contains(delimiter);
+        DELIMITERS
+            .into_iter()
+            .filter(is_there)
+            .find_map(|delimiter| {
+                let headings: Vec<_> = cells(line, delimiter).map(|(_, cell)| trim(cell)).collect();
+                let (columns, radix) = heading::columns(&headings)?;
+                Some(Self {
+                    delimiter,
+                    columns,
+                    radix,
+                    first_name: None,
+                })
             })
-        })
     }
 
     /// The radix that the headings name.
@@ -160,6 +164,9 @@ impl Export {
             } else {
                 Mark::hint(direction)
             };
+            if matches!(trim(cell), "Start bit" | "Stop bit" | "Parity bit") {
+                continue;
+            }
             let entry = Entry::new(cell, line, mark, condition);
             if let Some((run, radix)) = entry.run() {
                 values.settle(radix, wires)?;

@@ -7,7 +7,7 @@ use crate::decode::text::escaped_byte;
 use crate::decode::vocabulary::{Condition, Mark};
 use crate::decode::wires::{Place, Wires};
 use crate::input::trim;
-use crate::number::{hex_byte, strip_hex_prefix};
+use crate::number::{hex_byte, is_count, strip_hex_prefix, whole};
 use crate::output::quoted;
 
 /// How many rows may pass before one must show the radix.
@@ -57,13 +57,19 @@ impl Entry {
         if let Some(start) = value.rfind("(0x").filter(|_| value.ends_with(')')) {
             value = &value[start + 1..value.len() - 1];
         }
+        // A spreadsheet or a script may have made `75.0` of 75. Three digits show that it is decimal.
+        let value = if value.len() > 2 && value.contains('.') && is_count(value) {
+            format!("{:03}", whole(value).unwrap_or(u32::MAX))
+        } else {
+            value.into()
+        };
         let place = Place {
             line,
             mark,
             starts_line: false,
         };
         Self {
-            value: value.into(),
+            value,
             place,
             condition,
         }
@@ -127,6 +133,10 @@ impl Values {
             radix: given,
             held: Vec::new(),
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.held.is_empty()
     }
 
     /// Starts on another export, whose headings may name its radix.

@@ -2,7 +2,7 @@
 
 use ti_lmm::frame::Error;
 
-use super::{Command, Framer};
+use super::{Command, Framer, sealed};
 
 /// How well some bytes would go on from those so far, from worst to best.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,16 +26,12 @@ impl Framer {
 
     pub fn fit(&mut self, bytes: &[u8]) -> Fit {
         self.advance(false);
-        let (held, asked) = (self.rest(), self.asked.map(|(command, _)| command));
+        let (mut held, mut asked) = (self.rest(), self.asked.map(|(command, _)| command));
+        while let Some((len, command)) = self.likely_frame(asked, held) {
+            (held, asked) = (&held[len..], command);
+        }
         if held.is_empty() {
             return self.fit_after(asked, bytes);
-        }
-        // A whole command with a wrong CRC is held in case a good one starts within it.
-        if let Err(cause @ Error::Crc { .. }) = self.protocol.parse(held)
-            && self.protocol.command_len(held[0]) == Ok(held.len())
-        {
-            let mended = self.mend(held.len(), held.len(), cause);
-            return self.fit_after(mended.map(|(command, _)| command), bytes);
         }
         let is_unanswered = |command: &Command| matches!(command, Command::Read(read) if read.reply_len > held.len());
         let joined = match self.fit_after(asked.filter(is_unanswered), &[held, bytes].concat()) {
@@ -43,6 +39,31 @@ impl Framer {
             fit => fit,
         };
         joined.max(self.fit_after(None, bytes))
+    }
+
+    /// The length of the whole frame that `held` most likely starts with, and what it asks. Such a
+    /// frame is held only in case a good command starts within it.
+    fn likely_frame(
+        &self,
+        asked: Option<Command>,
+        held: &[u8],
+    ) -> Option<(usize, Option<Command>)> {
+        let first = *held.first()?;
+        let len = self.protocol.command_len(first).unwrap_or(1);
+        match (self.protocol.parse(held), asked) {
+            (Ok(command), _) => Some((len, Some(command))),
+            (_, Some(Command::Read(read)))
+                if !self.protocol.may_start(held) || self.fit_after(asked, held) == Fit::Good =>
+            {
+                (held.len() >= read.reply_len).then_some((read.reply_len, None))
+            }
+            (Err(Error::Crc { expected, .. }), _) => {
+                let mended = sealed(&held[..len - 2], expected);
+                Some((len, self.protocol.parse(&mended).ok()))
+            }
+            (_, Some(command)) if self.protocol.is_ack(&command, first) => Some((1, None)),
+            _ => None,
+        }
     }
 
     fn fit_after(&self, asked: Option<Command>, bytes: &[u8]) -> Fit {

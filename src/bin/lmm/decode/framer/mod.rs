@@ -194,7 +194,10 @@ impl Framer {
             }
             _ => {}
         }
-        if let Some((len, cause)) = self.misdirected(len, cause, at_end)? {
+        // Deep in noise, a good CRC is mere chance.
+        let is_noise = self.garbage.as_ref().is_some_and(Garbage::is_long)
+            && !self.origins[self.start].starts_line;
+        if !is_noise && let Some((len, cause)) = self.misdirected(len, cause, at_end)? {
             self.end_garbage();
             self.give_up_waiting();
             self.skip(len, cause);
@@ -284,9 +287,10 @@ impl Framer {
     /// How many of the `own` bytes of a damaged command come before a line that starts another.
     /// Unmarked lines may just be wrapped, so they count only where the CRC should be.
     fn before_next_line(&self, own: usize, len: usize) -> usize {
+        let is_own_line = self.origins[self.start].starts_line;
         let starts_command = |&offset: &usize| {
             self.origins[self.start + offset].starts_line
-                && (self.direction != Direction::Unknown || offset + 2 == len)
+                && (self.direction != Direction::Unknown || is_own_line && offset + 2 == len)
                 && self.protocol.may_start(&self.rest()[offset..own])
         };
         (1..own).find(starts_command).unwrap_or(own)

@@ -20,9 +20,18 @@ pub fn may_start(rest: &str) -> bool {
     is_set_off && rest.len() <= 6 * WIDEST
 }
 
-/// Whether `rest` is the characters of the bytes that `tokens` end with.
+/// Whether `rest` is the characters of the bytes that `tokens` end with, and perhaps one more
+/// field.
 pub fn shows(rest: &str, tokens: &[Token<'_>]) -> bool {
     let rest = rest.trim();
+    let before_more = rest
+        .rsplit_once("  ")
+        .filter(|(column, _)| column.contains('.'));
+    is_all_column(rest, tokens)
+        || before_more.is_some_and(|(column, _)| is_all_column(column.trim_end(), tokens))
+}
+
+fn is_all_column(rest: &str, tokens: &[Token<'_>]) -> bool {
     // No number has more than four bytes.
     if rest.is_empty() || rest.len() > 12 * tokens.len() + 6 {
         return false;

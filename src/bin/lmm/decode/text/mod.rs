@@ -10,6 +10,7 @@ mod dump;
 mod line;
 mod literal;
 mod number;
+mod plain;
 mod prefix;
 mod prose;
 mod radix;
@@ -47,8 +48,8 @@ pub struct Text {
     /// The word and the number that stood before the last line's bytes.
     label: Option<String>,
     prefix: Option<Prefix>,
-    /// Whether strings have had escapes, so that `b'3a'` is two characters and not hex.
-    has_escapes: bool,
+    /// Whether there have been strings of characters, so that `b'3a'` is two characters and not hex.
+    has_strings: bool,
     /// Whether bytes have had colons between them, so that `10:15:30` may be bytes too.
     has_colons: bool,
     skipped: Option<Skipped>,
@@ -168,15 +169,19 @@ impl Text {
         {
             return None;
         }
-        match direction {
-            Direction::Sent => self.arrows.0 = true,
-            _ => self.arrows.1 = true,
-        }
+        self.see_arrow(direction);
         let is_traced = index == 0 && token.text.len() == 1 && token.gap.trim().is_empty();
         Some(Mark {
             direction,
             is_sure: is_traced || self.arrows == (true, true),
         })
+    }
+
+    fn see_arrow(&mut self, direction: Direction) {
+        match direction {
+            Direction::Sent => self.arrows.0 = true,
+            _ => self.arrows.1 = true,
+        }
     }
 
     /// Reads the run that starts at `index`, and says how many tokens it has.
@@ -189,16 +194,19 @@ impl Text {
     ) -> usize {
         let may_be_prefix = line.after_bytes.is_none() && line.prefix != Some(Prefix::Offset);
         let is_alone = may_be_prefix && self.stands_apart(line.tokens, index);
-        let run = Run::at(line.tokens, index, first, is_alone);
+        let mut run = Run::at(line.tokens, index, first, is_alone);
         if may_be_prefix && let Some(prefix) = self.prefix(&run, line, wires) {
             if prefix == Prefix::Offset {
                 self.dump.start_row(run.digits(), wires);
             }
             line.prefix = Some(prefix);
             self.skip(run.tokens[0].text, line.piece.line);
-        } else if is_alone && line.has_long_run && first.width() <= 3
-            || self.is_bytes(&run, line, wires)
-        {
+            return run.len();
+        }
+        if is_alone {
+            run = Run::at(line.tokens, index, first, false);
+        }
+        if self.is_bytes(&run, line, wires) {
             self.run(&run, line, wires);
         } else if (run.is_plainly_hex() || run.is_long())
             && (line.has_long_run || line.after_bytes.is_some())
@@ -238,12 +246,14 @@ impl Text {
 
     fn literal(&mut self, line: &mut Line<'_>, index: usize, wires: &mut Wires) {
         let inside = line.tokens[index].text;
-        self.has_escapes |= inside.contains('\\');
         let characters = literal::unescaped(inside);
         self.bytes = match literal::unhexed(inside) {
-            Some(hex) if !self.has_escapes && wires.fit(&characters) < Fit::Good => hex,
+            Some(hex) if !self.has_strings && wires.fit(&characters) < Fit::Good => hex,
             Some(hex) if wires.fit(&hex) == Fit::Good => hex,
-            _ => characters,
+            _ => {
+                self.has_strings = true;
+                characters
+            }
         };
         self.emit(line, index + 1, wires);
     }
@@ -296,7 +306,7 @@ impl Text {
         let is_label = || end.contains([':', '=']) && !line.has_hex();
         match (line.condition(), line.after_bytes) {
             (Some(Condition::Break), Some(_)) if self.bytes != [0] => {}
-            (Some(Condition::Parity | Condition::Framing), None) if !wires.has_bytes() => {
+            (Some(Condition::Parity | Condition::Framing), None) if wires.byte_count() == 0 => {
                 self.show(text, number, wires)
             }
             (Some(condition), _) => wires.condition(condition, number, line.mark),
@@ -307,7 +317,7 @@ impl Text {
 
     /// Until there are bytes, words are a title.
     fn show(&self, text: &str, line: u64, wires: &mut Wires) {
-        let kind = if wires.has_bytes() {
+        let kind = if wires.byte_count() > 0 {
             "skipped"
         } else {
             "title"

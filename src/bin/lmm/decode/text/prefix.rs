@@ -84,7 +84,7 @@ impl Text {
             Some(_) => self.is_before_mark(run, wires),
             // Python's prompt answers a write with its length.
             None => {
-                let is_length = self.has_escapes
+                let is_length = self.has_strings
                     && line.tokens.len() == 1
                     && run.digits().parse() == Ok(self.bytes.len());
                 is_length && self.best_fit(run.tokens, wires) < Fit::Good
@@ -138,13 +138,18 @@ impl Text {
             .after
             .iter()
             .any(|token| matches!(token.kind, Kind::Number(_) | Kind::Literal));
+        let is_date = run.tokens[1..]
+            .iter()
+            .all(|token| matches!(token.gap, "-" | "."))
+            && run.len() <= 3
+            && run.first.width() <= 2;
         let is_before_words =
             next.kind == Kind::Word && run.first.width() != 2 && (has_more || next.follows_label());
-        is_single && (is_mark || is_before_words)
-            || is_time
-                && has_more
-                && (is_single && run.first.width() <= 2
-                    || self.best_fit(run.tokens, wires) < Fit::Damaged)
+        // As in `4520-4584`, the samples that a byte takes.
+        let is_range = matches!(run.tokens, [_, end] if end.gap == "-");
+        is_single && is_mark
+            || (is_single || is_range) && is_before_words
+            || is_time && has_more && (is_date || self.best_fit(run.tokens, wires) < Fit::Damaged)
     }
 
     /// Whether a number that stands apart from those after it is one of them all the same.
@@ -164,7 +169,7 @@ impl Text {
         let is_usual = self.prefix.is_some();
         let is_labelled = next.follows_label() || next.gap_has(b">");
         match (with, without) {
-            _ if is_usual && is_labelled => false,
+            _ if is_usual && (is_labelled || width > 3 && next.text.len() == 2) => false,
             // Frames may be written as one number each.
             _ if alone >= Fit::Started && width > 2 && next.text.len() > 2 && !is_usual => true,
             // Zeros before a reply leave its CRC good.
@@ -185,7 +190,7 @@ impl Text {
                         .all(Number::is_decimal)
                     && with >= without
             }
-            _ if width == 2 => with >= without || without < Fit::Damaged,
+            _ if width == 2 => with >= Fit::Started || without < Fit::Damaged,
             _ => {
                 with >= without.max(Fit::Started)
                     || without < Fit::Damaged

@@ -102,16 +102,39 @@ impl Text {
         if run.first.form == Form::Letters && run.len() == 1 && !ends_line {
             return false;
         }
+        // The last cell of a row that has no headings: `0.001,Async Serial,0x4B`.
+        let is_cell = run.tokens[0].gap_has(b",;\t")
+            && run
+                .before
+                .iter()
+                .take(8)
+                .any(|token| token.kind == Kind::Measure);
+        if is_cell && ends_line && run.first.form == Form::MarkedHex && run.first.width() == 2 {
+            return true;
+        }
         if !is_introduced(run) {
             let is_frame = run.first.width() >= 6 && run.is_plainly_hex() && fit > Fit::No;
             let starts_line = run.before.is_empty() && run.len() == 2 && run.is_plainly_hex();
             return is_frame || starts_line || ends_line && self.is_as_before(run, line);
         }
+        // The last of a list of settings: `EOF:1a XON:11 XOFF:13`.
+        let values = run
+            .before
+            .iter()
+            .rev()
+            .take(8)
+            .filter(|token| token.number().is_some() && token.follows_label());
+        if values.count() > 1
+            && line.after_bytes.is_none()
+            && line.mark == Mark::NONE
+            && !self.is_as_before(run, line)
+        {
+            return false;
+        }
         let is_labelled = run.tokens[0].follows_label() || line.words <= 1;
         let is_byte_wide = run.first.width() == 2;
         let looks_hex = run.is_plainly_hex()
-            || run.len() > 1
-            || run.first.form == Form::Letters && is_byte_wide;
+            || is_byte_wide && (run.len() > 1 || run.first.form == Form::Letters);
         self.is_as_before(run, line)
             || mark_before(run).is_some_and(|mark| mark.is_sure)
             || is_labelled && (looks_hex || is_byte_wide && line.mark != Mark::NONE)

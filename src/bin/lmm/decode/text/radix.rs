@@ -47,7 +47,8 @@ impl Text {
             }
             if let Some(fit) = fit(run.tokens, reading, wires) {
                 let rank = (
-                    fit.max(Fit::Started),
+                    fit == Fit::Good,
+                    fit == Fit::Damaged && !has_words,
                     self.reading == Some(reading),
                     fit,
                     self.guess == Some(reading),
@@ -59,7 +60,7 @@ impl Text {
             }
         }
         match best {
-            Some(((Fit::Good, ..), reading)) => *self.reading.insert(reading),
+            Some(((true, ..), reading)) => *self.reading.insert(reading),
             // An odd number or two among lines of hex is a slip, and no change of radix.
             _ if self.reading == Some(Reading::Hex) && run.len() < 3 => Reading::Hex,
             Some((_, reading)) if has_words || !may_be_hex => *self.reading.insert(reading),

@@ -87,6 +87,15 @@ pub fn tokens<'a>(piece: Piece<'a>, within: &mut Within) -> Tokens<'a> {
     }
 }
 
+/// The length of a cast before a byte.
+fn cast(text: &[u8]) -> Option<usize> {
+    let casts = ["(byte)", "(char)", "(uint8_t)", "(uint8)", "(u8)"];
+    casts
+        .iter()
+        .find(|cast| text.starts_with(cast.as_bytes()))
+        .map(|cast| cast.len())
+}
+
 struct Lexer<'a> {
     piece: Piece<'a>,
     text: &'a str,
@@ -122,6 +131,7 @@ impl<'a> Lexer<'a> {
                     break;
                 }
                 [b'<' | b'>', ..] => self.angle(),
+                [b'(', ..] => self.at += cast(rest).unwrap_or(1),
                 [0x80..=0xFF, ..] => self.other_script(),
                 _ => self.at += 1,
             }
@@ -157,11 +167,11 @@ impl<'a> Lexer<'a> {
             return self.push(kind, len);
         }
         let (kind, len) = Number::at_start(rest);
-        // A variable may be called `f0`.
+        // A variable may be called `f0` or `$1`.
         if after_number.is_none()
             && matches!(rest.as_bytes()[len..], [b'[' | b'=', ..] | [b' ', b'=', ..])
             && len <= 4
-            && rest.starts_with(|c: char| c.is_ascii_lowercase())
+            && rest.starts_with(|c: char| c.is_ascii_lowercase() || c == '$')
         {
             return self.push(Kind::Word, len);
         }
