@@ -61,7 +61,9 @@ fn other_layouts_give_the_same_plan() {
         "device\tchannel\t\"Vf\n[mV]\"\twidth_a (%)\n0\t1\t3200\t50\n1\t16\t2950\t100\n",
         ",device,channel,vf,width_a\n0,0.0,1.0,3.1999999999999997,5.12E+02\n1,1.0,16.0,2.950,1023.000\n",
         "device,channel,vf,width_a\n0,1,3.2,512\ndevice,channel,vf,width_a\n1,16,2.95,1023\n\u{1A}",
-        &format!("Here it is:\n```csv\n{CLEAN}```\nThanks, and good luck\n"),
+        &format!("Here it is:\n```csv\n{CLEAN}```\nThanks, 2 more to come\n"),
+        &format!("[code]{}[/code]\nThanks\n", CLEAN.trim_end()),
+        "┌─┐\n│device│channel│vf│width_a│\n├─┤\n│0│1│3.2│**512**│\n│1│16│2.95│１００％│\n└─┘\n",
         "| **device** | **channel** | **vf** | **width_a** |\n|---|:-:|--:|---|\n| 0 | 1 | 3.2 | 512 |\n| 1 | 16 | 2.95 | 1023 |\n",
         "+---+---+\n|device|channel|vf|width_a|\n+===+===+\n|0|1|3.2|512|\n|1|16|2.95|1023|\n+---+---+\n",
     ] {
@@ -239,6 +241,8 @@ fn a_column_that_may_be_misread_is_named() {
         ("duty", "ignoring"),
         ("PWM (%)", "ignoring"),
         ("low_width", "ignoring"),
+        ("motorway", "ignoring"),
+        ("width_8bit", "as counts"),
         ("width_pct_low", "as counts"),
         ("width_at_10_ms", "as counts"),
         ("width (0-255)", "as counts"),
@@ -246,6 +250,32 @@ fn a_column_that_may_be_misread_is_named() {
         let run = lmm_fed(PLAN, with_heading(heading));
         assert_has(&run.err, &[remark, &format!("column D (\"{heading}\")")]);
         run.done();
+    }
+}
+
+#[test]
+fn cells_that_may_be_misread_are_named() {
+    for (columns, remark) in [
+        ("width,town\n0,1,3.2,5,50%", "ignoring column E"),
+        ("width (%)\n0,1,3.2,0.5", "nearly dark"),
+        ("width\n0,1,3.2,1.0", "nearly dark"),
+    ] {
+        let run = lmm_fed(PLAN, format!("device,channel,vf,{columns}\n"));
+        assert_has(&run.err, &[remark]);
+        run.done();
+    }
+    let plain = lmm_fed(PLAN, "device,channel,vf,left,note\n0,1,3.2,-5,wide\n");
+    assert_eq!((plain.status, plain.err.as_str()), (0, ""));
+}
+
+#[test]
+fn a_workbook_that_a_script_wrote_is_not_misread() {
+    for (sheet, cause) in [
+        ("Formula", "a formula with no saved value"),
+        ("Timed", "50 µs"),
+    ] {
+        let workbook = include_bytes!("files/scripted.xlsx");
+        lmm_fed(&format!("{PLAN} --sheet {sheet}"), workbook).refused(1, &["row 2", cause]);
     }
 }
 

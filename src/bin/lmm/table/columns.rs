@@ -8,7 +8,7 @@ use super::MAX_PATTERNS;
 use super::sheet::{Sheet, Spellings};
 use super::width::{WidthHeading, is_lookalike};
 use crate::input::Words;
-use crate::number::{VoltageUnit, WidthUnit};
+use crate::number::{VoltageUnit, WidthUnit, is_number, strip_unit};
 use crate::output::{joined, note};
 
 const DEVICE: Spellings = &["device"];
@@ -21,6 +21,17 @@ const VF_IN_MILLIVOLTS: Spellings = &["vf_mv", "vf_in_mv"];
 
 /// The headings that make a row the top of a pixel table.
 pub const REQUIRED: &[Spellings] = &[DEVICE, CHANNEL, VF];
+
+/// Columns of numbers that are known to be no widths.
+const KNOWN: &[Spellings] = &[
+    DEVICE,
+    CHANNEL,
+    VF,
+    SOURCE,
+    &[
+        "left", "right", "bottom", "top", "pixel", "index", "id", "no", "phase",
+    ],
+];
 
 /// Columns are counted from 0.
 pub struct Columns {
@@ -58,11 +69,10 @@ impl Columns {
 
 fn widths(sheet: &Sheet) -> Result<Vec<(usize, WidthHeading)>> {
     let headings = sheet.headings();
-    let (mut widths, mut ignored, mut doubtful) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut widths, mut doubtful) = (Vec::new(), Vec::new());
     let (mut seen, mut of_a_plan) = (HashMap::new(), HashSet::new());
     for (index, text) in headings.iter().enumerate() {
         let Some(mut heading) = WidthHeading::parse(text) else {
-            ignored.extend(is_lookalike(text).then_some(index));
             continue;
         };
         if let Some(name) = name_in_plan(&headings[..=index]) {
@@ -103,10 +113,28 @@ fn widths(sheet: &Sheet) -> Result<Vec<(usize, WidthHeading)>> {
             sheet.name()
         ));
     };
+    let ignored = lookalikes(sheet, !widths.is_empty());
     remark(ignored, "ignoring", "a pattern's heading starts with width");
     let advice = "end a heading with (counts) or (%) to give its unit";
     remark(doubtful, "taking bare numbers as counts in", advice);
     Ok(widths)
+}
+
+/// The columns that are no pattern's and were perhaps meant to be, by their heading or by their
+/// first cell. Where there is no pattern, any number may be a width.
+fn lookalikes(sheet: &Sheet, has_patterns: bool) -> Vec<usize> {
+    let first = sheet.rows().next().and_then(Result::ok);
+    let is_lookalike = |&(index, heading): &(usize, &String)| {
+        let cell = first.as_ref().map_or("", |row| row.text(index));
+        let is_known = || KNOWN.iter().any(|known| sheet.is_headed(index, known));
+        // A first column with no heading numbers the rows.
+        let has_number =
+            is_number(cell) && (heading.is_empty() && index > 0 || !has_patterns && !is_known());
+        let has_share = strip_unit(cell, &["%", "％"]).is_some_and(is_number);
+        WidthHeading::parse(heading).is_none() && (is_lookalike(heading) || has_number || has_share)
+    };
+    let columns = sheet.headings().iter().enumerate().filter(is_lookalike);
+    columns.map(|(index, _)| index).collect()
 }
 
 /// The name of the pattern that `headings` end with, if they end as `plan --csv` writes one. Such

@@ -5,12 +5,14 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, bail, ensure};
 use ti_lmm::schedule::{Led, MAX_PIXELS};
-use ti_lmm::units::Millivolts;
+use ti_lmm::units::{Millivolts, PERIOD};
 
 use super::columns::Columns;
 use super::sheet::{Row, Sheet};
+use super::width::WidthHeading;
 use super::{Pattern, Pixel, Rules, Table};
-use crate::number;
+use crate::number::{self, WidthUnit};
+use crate::output::note;
 
 pub fn read_all(sheet: &Sheet, rules: Rules) -> Result<Table> {
     let columns = Columns::of(sheet)?;
@@ -49,7 +51,29 @@ pub fn read_all(sheet: &Sheet, rules: Rules) -> Result<Table> {
         !table.pixels.is_empty(),
         "there are no pixels below the headings"
     );
+    remark_on_fractions(sheet, &columns, &table);
     Ok(table)
+}
+
+/// A percentage is a fraction inside a spreadsheet, and a script may save it as one.
+fn remark_on_fractions(sheet: &Sheet, columns: &Columns, table: &Table) {
+    let is_faint = |&(pattern, (_, heading)): &(&Pattern, &(usize, WidthHeading))| {
+        let one = if heading.unit == WidthUnit::Percent {
+            PERIOD / 100
+        } else {
+            1
+        };
+        let widest = pattern.widths.iter().map(|width| width.get()).max();
+        (1..=one).contains(&widest.unwrap_or(0))
+    };
+    let mut patterns = table.patterns.iter().zip(&columns.widths);
+    if let Some((_, (index, _))) = patterns.find(is_faint) {
+        note(format_args!(
+            "{}: nothing in {} is above 1 % of the period, so its pixels are nearly dark; if a fraction such as 0.5 is to mean half, write 50%",
+            sheet.name(),
+            sheet.describe(*index),
+        ));
+    }
 }
 
 fn pixel(row: &Row<'_>, columns: &Columns, rules: Rules) -> Result<Pixel> {

@@ -20,7 +20,9 @@ const FOREIGN_IN_BRACKETS: Words =
     Words("s sec secs second mm ° deg degrees rad hz khz ratio fraction");
 
 /// Words that are too often something else to be taken as units without a word.
-const DOUBTFUL: Words = Words("pc sec secs deg degrees frac fraction ratio duty");
+const DOUBTFUL: Words = Words(
+    "pc s sec secs deg degrees frac fraction ratio duty norm normalised normalized rel relative hex v mv ma",
+);
 
 /// Markets beside which `width_us` is a country's beam.
 const MARKETS: Words = Words("eu ece uk jp cn europe");
@@ -28,7 +30,7 @@ const MARKETS: Words = Words("eu ece uk jp cn europe");
 /// Parts of the headings under which people put widths.
 const LOOKALIKES: Words = Words(
     "width widht witdh duty pwm pulse bright dimming intensity ontime pattern breite tastgrad \
-     tastverh largeur ancho 占空比 脉宽 宽度 幅",
+     tastverh largeur ancho 占空比 脉宽 宽度 幅 wdth beam pulsweite helligkeit 亮度 デューティ 듀티",
 );
 
 pub struct WidthHeading {
@@ -63,6 +65,9 @@ impl WidthHeading {
         let is_scale = ["0-", "0..", "0–", "0…", "0 to ", "bit"]
             .iter()
             .any(|mark| name.contains(mark));
+        let is_other_scale = ["255", "4095", "65535", "bit"]
+            .iter()
+            .any(|scale| name.contains(scale));
         let is_own_scale = ["1023", "1024", "10 bit", "10-bit", "10bit"]
             .iter()
             .any(|own| name.contains(own));
@@ -70,7 +75,8 @@ impl WidthHeading {
             [PERCENT, FOREIGN, DOUBTFUL]
                 .iter()
                 .any(|units| units.has(word))
-        }) || name.contains(['(', '[']) && is_scale && !is_own_scale
+        }) || name.contains("p.c.")
+            || (name.contains(['(', '[']) && is_scale || is_other_scale) && !is_own_scale
     }
 
     /// Whether it ends in a market, as `width_eu` does.
@@ -94,9 +100,13 @@ pub fn heading_for(name: &str) -> String {
 
 /// Whether a heading that is no pattern's was perhaps meant to be.
 pub fn is_lookalike(heading: &str) -> bool {
-    let letters = folded(heading).replace(|c: char| !c.is_alphanumeric(), "");
+    let heading = folded(heading);
+    let letters = heading.replace(|c: char| !c.is_alphanumeric(), "");
+    let mut words = heading.split(|c: char| !c.is_alphabetic());
     LOOKALIKES.all().any(|part| letters.contains(part))
-        || Words("pw dc ton w dim level").has(&letters)
+        || Words("ton on percent count counts").has(&letters)
+        || heading == "%"
+        || words.any(|word| Words("pw dc ton w dim level").has(word))
 }
 
 /// Splits what follows `width` into the rest of the name, and the unit.

@@ -54,7 +54,7 @@ impl Headings {
                         offset,
                         line,
                         delimiter,
-                        cells: record.iter().map(|cell| heading(cell).into()).collect(),
+                        cells: record.iter().map(|cell| unadorned(cell).into()).collect(),
                     });
                 }
                 if names.len() < nearest.count(required) {
@@ -100,7 +100,7 @@ impl Miss {
 }
 
 /// A cell without its padding, and without the marks of Markdown's bold type and code.
-pub fn heading(cell: &str) -> &str {
+pub fn unadorned(cell: &str) -> &str {
     ["**", "__", "`"].iter().fold(trim(cell), |text, mark| {
         let inner = text.strip_prefix(mark).and_then(|t| t.strip_suffix(mark));
         inner.unwrap_or(text)

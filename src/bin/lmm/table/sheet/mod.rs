@@ -200,6 +200,8 @@ fn decode(bytes: &[u8], code_page: Option<&'static Encoding>) -> Result<(String,
         .replace("\r\r\n", "\n")
         .replace("\r\n", "\n")
         .replace('\r', "\n");
+    // A forum's marks may share a line with a row, and a terminal draws its rules.
+    let text = (text.replace("[code]", "").replace("[/code]", "\n```")).replace('│', "|");
     Ok((text, known.map_or(Origin::GuessedText, |_| Origin::Text)))
 }
 

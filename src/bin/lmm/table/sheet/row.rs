@@ -1,11 +1,13 @@
 //! The rows below the headings, and errors that name a cell.
 
+use std::borrow::Cow;
+
 use anyhow::{Context, Result, bail, ensure};
 use csv::StringRecord;
 
-use super::headings::heading;
+use super::headings::unadorned;
 use super::{Origin, Sheet, column_name};
-use crate::input::{is_fence, rows, trim};
+use crate::input::{is_fence, narrow, rows, trim};
 use crate::number::is_count;
 use crate::output::{printable, quoted};
 
@@ -44,9 +46,9 @@ impl Sheet {
             let cells = || record.iter().map(trim);
             after_fence |= cells().next().is_some_and(is_fence);
             let is_value = |cell: &str| cell.starts_with(|c: char| c.is_ascii_digit());
-            let is_prose = after_fence && !cells().any(is_value);
+            let is_prose = after_fence && cells().filter(|cell| is_value(cell)).count() < 2;
             let headings = self.headings().iter().take(record.len().max(named));
-            if is_prose || cells().all(is_rule) || record.iter().map(heading).eq(headings) {
+            if is_prose || cells().all(is_rule) || record.iter().map(unadorned).eq(headings) {
                 return None;
             }
             let row = Row {
@@ -62,7 +64,8 @@ impl Sheet {
 
 /// Whether a cell is empty, or only draws a line: `---`, `:--:`, `+===+`.
 fn is_rule(cell: &str) -> bool {
-    cell.chars().all(|c| "-=:+|_* ─═┼".contains(c))
+    cell.chars()
+        .all(|c| "-=:+|_* ".contains(c) || ('─'..='╿').contains(&c))
 }
 
 impl Row<'_> {
@@ -70,12 +73,16 @@ impl Row<'_> {
     pub fn cell<T>(&self, index: usize, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
         let text = self.text(index);
         ensure!(!text.is_empty(), "{}: the cell is empty", self.place(index));
-        parse(text).with_context(|| format!("{}: {}", self.place(index), quoted(text)))
+        let plain = match text.is_ascii() {
+            true => Cow::from(text),
+            false => text.chars().map(narrow).collect(),
+        };
+        parse(&plain).with_context(|| format!("{}: {}", self.place(index), quoted(text)))
     }
 
     /// A cell without its padding. It is empty if the row ends before it.
     pub fn text(&self, index: usize) -> &str {
-        trim(self.record.get(index).unwrap_or_default())
+        unadorned(self.record.get(index).unwrap_or_default())
     }
 
     /// `line 5`, or `row 5` in a workbook.

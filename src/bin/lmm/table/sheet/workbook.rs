@@ -1,5 +1,6 @@
 //! The sheets of an .xlsx or .ods workbook, as the text that a spreadsheet would save.
 
+use std::collections::HashSet;
 use std::io::{self, Cursor, Read};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -19,11 +20,10 @@ pub struct Tab {
 }
 
 /// What a cell's format shows after its number.
-#[derive(Clone, Copy)]
-enum Suffix<'a> {
+enum Suffix {
     /// The cell holds a fraction: 0.5 is shown as `50%`.
     Percent,
-    Text(&'a str),
+    Text(String),
 }
 
 pub fn is_archive(bytes: &[u8]) -> bool {
@@ -40,9 +40,16 @@ pub fn sheets(bytes: &[u8]) -> Result<Vec<Tab>> {
         room = room.checked_sub(len).with_context(too_large)?;
     }
     let mut writer = Writer::default();
+    // A script that writes formulas saves 0 as their value, and asks the spreadsheet to do the sums.
+    let settings = archive
+        .by_name("xl/workbook.xml")
+        .ok()
+        .map(io::read_to_string);
+    let is_uncalculated =
+        matches!(settings, Some(Ok(text)) if text.contains("fullCalcOnLoad=\"1\""));
     match archive.by_name("content.xml") {
         Ok(content) => read_ods(bytes, &ods::survey(content)?, &mut writer)?,
-        Err(_) => read_xlsx(bytes, &mut writer)?,
+        Err(_) => read_xlsx(bytes, is_uncalculated, &mut writer)?,
     }
     Ok(writer.tabs)
 }
@@ -51,17 +58,29 @@ pub fn too_large() -> String {
     format!("it is too large when unpacked; the limit is {MAX_MEBIBYTES} MiB")
 }
 
-fn read_xlsx(bytes: &[u8], writer: &mut Writer) -> Result<()> {
+fn read_xlsx(bytes: &[u8], is_uncalculated: bool, writer: &mut Writer) -> Result<()> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).context(DAMAGED)?;
     let mut sheets = workbook.sheets_metadata().to_vec();
     sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
     for sheet in sheets {
+        let mut formulas = HashSet::new();
+        if is_uncalculated {
+            let mut cells = (workbook.worksheet_cells_reader(&sheet.name)).context(DAMAGED)?;
+            while let Some(cell) = cells.next_formula().context(DAMAGED)? {
+                formulas.extend((!cell.get_value().is_empty()).then(|| cell.get_position()));
+            }
+        }
         let mut cells = (workbook.worksheet_cells_reader(&sheet.name)).context(DAMAGED)?;
         writer.start(&sheet.name);
         while let Some((cell, style)) = cells.next_cell_with_style_id().context(DAMAGED)? {
             let format = (cells.styles().get(style)).and_then(|style| style.number_format.as_ref());
             let suffix = suffix(format.map_or("", |format| &format.format_code));
-            let value = cell.get_value().clone().into();
+            let mut value = cell.get_value().clone().into();
+            if formulas.contains(&cell.get_position())
+                && [Data::Empty, Data::Float(0.0)].contains(&value)
+            {
+                value = Data::String("a formula with no saved value".into());
+            }
             writer.cell(cell.get_position(), &value, suffix)?;
         }
     }
@@ -79,7 +98,7 @@ fn read_ods(bytes: &[u8], percentages: &ods::Percentages, writer: &mut Writer) -
             let suffix = if percentages.contains(&(index, position)) {
                 Suffix::Percent
             } else {
-                Suffix::Text("")
+                Suffix::Text(String::new())
             };
             writer.cell(position, value, suffix)?;
         }
@@ -88,22 +107,24 @@ fn read_ods(bytes: &[u8], percentages: &ods::Percentages, writer: &mut Writer) -
 }
 
 /// The suffix of a number format such as `0.0%` or `0" µs"`. In quotes, `%` is only text.
-fn suffix(format: &str) -> Suffix<'_> {
-    let positive = format.split(';').next().unwrap_or_default();
-    let mut unquoted = positive.split('"').step_by(2);
-    let is_scaled = |part: &str| {
-        let mut signs = part.match_indices('%');
-        signs.any(|(at, _)| !part[..at].ends_with(['\\', '_', '*']))
-    };
-    if unquoted.any(is_scaled) {
-        return Suffix::Percent;
+fn suffix(format: &str) -> Suffix {
+    let (mut text, mut has_number) = (String::new(), false);
+    let mut rest = format.chars();
+    while let Some(c) = rest.next() {
+        match c {
+            ';' => break,
+            '%' => return Suffix::Percent,
+            '"' => text.extend(rest.by_ref().take_while(|&c| c != '"')),
+            '\\' => text.extend(rest.next()),
+            // Padding, and a colour or a currency.
+            '_' | '*' => _ = rest.next(),
+            '[' => _ = rest.find(|&c| c == ']'),
+            // `G` starts `General`.
+            '0' | '#' | '?' | 'G' => (text, has_number) = (String::new(), true),
+            _ => {}
+        }
     }
-    let quoted = positive.strip_suffix('"').and_then(|t| t.rsplit_once('"'));
-    Suffix::Text(match quoted {
-        Some((before, text)) if !before.is_empty() => text,
-        _ if positive.ends_with("\\%") => "%",
-        _ => "",
-    })
+    Suffix::Text(if has_number { text } else { String::new() })
 }
 
 /// Writes cells, which must come in the order of reading.
@@ -124,7 +145,7 @@ impl Writer {
         });
     }
 
-    fn cell(&mut self, position: (u32, u32), value: &Data, suffix: Suffix<'_>) -> Result<()> {
+    fn cell(&mut self, position: (u32, u32), value: &Data, suffix: Suffix) -> Result<()> {
         let shown = match (value, suffix) {
             (Data::Empty, _) => return Ok(()),
             (Data::Float(value), Suffix::Percent) => format!("{}%", rounded(value * 100.0)),
