@@ -236,7 +236,7 @@ fn no_words_hide_a_bad_frame() {
     }
     let (status, events) = decode("", "87 80 07 1C 2A A5 /* and\n87 80 07 1C 2A A6");
     assert_eq!(status, 1);
-    assert_has(&events[1], &["never closed"]);
+    assert_has(&events[1..].join("\n"), &["in a comment", "never closed"]);
 }
 
 #[test]
@@ -246,6 +246,21 @@ fn what_is_skipped_is_reported() {
     assert_has(&run.err, &["skipped 1 number", "\"12\" on line 1"]);
     let skipped = ["1  skipped \"0x20\"", "2  skipped \"RX: timeout, no data\""];
     assert_has(&run.done(), &skipped);
+}
+
+#[test]
+fn a_frame_where_none_is_read_is_reported() {
+    for text in [
+        "7F\n// 87 80 07 1C 2A A6",
+        "7F\n/* 135, 128, 7, 28, 42, 166 */",
+        "Time,Value,Note\n0.1,0x7F,8780071C2AA6",
+        "Time,Value,Error\n0.1,0x7F,,87,80,07,1C,2A,A6",
+        "Time,Value\n87 20 80 10 49 73 0.1,0x7F",
+    ] {
+        assert_has(&lmm_fed("decode", text).out, &["    2  skipped "]);
+    }
+    let by_wire = "900-964 UART: RX: 7F\n100-164 UART: TX: 87\n";
+    assert_has(&lmm_fed("decode", by_wire).out, &["2  the time goes back"]);
 }
 
 #[test]

@@ -170,6 +170,17 @@ fn times_counters_and_prefixes_are_not_bytes() {
         "{>/<} 2026/01/05 {time}  length={len} from=10 to={n}\n {hex}   {shown}\n--",
         "| {n} | {TX/RX} | `{hex}` |",
         "Then we see {hex} on the wire, after 10 ms.",
+        "10:15 {hex}",
+        "20260105 101530 {hex}",
+        "1767608130,{joined}",
+        "2026-01-05T{time}-05:00 {hex}",
+        "{ms},{decimal}",
+        "0.{ms} 1  2A1  {Tx/Rx}   d {len} {hex}",
+        "[{ms}][D][lamp.cpp:57] {TX/RX} {hex}",
+        "{time} {<</>>} {hex}",
+        "> I {send/get} {hex}",
+        "{hex}\nINFO temp=45 frames=10 err=0",
+        "rst:0x1 (POWERON_RESET),boot:0x13 (FLASH)\n{TX/RX}: {hex}",
     ] {
         assert_reads(|talk| log(template, talk));
     }
@@ -190,6 +201,9 @@ fn source_code_and_debug_output() {
         "{angled}",
         "${n} = [{0x}]",
         "{binary}",
+        "port.Write(new byte[] ({0x}), 0, {len});",
+        "uint8_t cmd[{len}] =\n({0x});\nsend(&uart, cmd, {len}, 100);",
+        "buffer[{len}]\n[ {decimal} ]",
     ] {
         assert_reads(|talk| log(template, talk));
     }
@@ -197,6 +211,9 @@ fn source_code_and_debug_output() {
         "    {decimal},",
         "buf[{n}] = {0x};",
         "Serial.write({0x});",
+        "put(UART0, {0x});",
+        "(unsigned char){0x},",
+        "8'h{hex},",
         "0.{ms},Async Serial,{0x}",
     ] {
         assert_reads(|talk| log(template, &in_pieces(talk, 1)));
@@ -213,7 +230,7 @@ fn hex_dumps() {
         Vec::from_iter(row.chunks(2).map(|pair| hex(pair).replace(' ', ""))).join(" ")
     }
     type Row = fn(usize, &[u8]) -> String;
-    let dumps: [(&str, Row); 7] = [
+    let dumps: [(&str, Row); 11] = [
         ("", |at, row| {
             format!("{at:08x}: {:40} {}", pairs(row), shown(row))
         }),
@@ -229,6 +246,24 @@ fn hex_dumps() {
         ("", |at, row| {
             format!("{at:07} {}", each(row, " ", |byte| format!("{byte:3}")))
         }),
+        ("", |at, row| {
+            let cell = |byte: u8| match byte {
+                0 => r"  \0".into(),
+                b'\n' => r"  \n".into(),
+                b' '..=b'~' => format!("{:>4}", char::from(byte)),
+                _ => format!(" {byte:03o}"),
+            };
+            let width = if row.is_empty() { 0 } else { 64 };
+            format!("{at:07x}{:width$}", each(row, "", cell))
+        }),
+        ("", |at, row| {
+            let blanks = shown(row).replace('.', " ");
+            format!("{at:08X}   {:47}   {blanks}", hex(row))
+        }),
+        ("", |at, row| {
+            format!("│{at:08x}│ {:47} │{:16}│", hex(row), shown(row))
+        }),
+        ("", |_, row| format!("{:47} {}", hex(row), shown(row))),
         ("(gdb) x/45xb buf", |at, row| {
             let bytes = each(row, "\t", |byte| format!("{byte:#04x}"));
             format!("{:#x} <buf+{at}>:\t{bytes}", at + 0x2000_0100)
@@ -296,6 +331,9 @@ fn both_wires_of_an_analyser() {
         ),
         ("No,Time,TX,Err,RX,Err", "{n},{ms}us,{/,,}{0x},{,,/}"),
         ("time,tx,rx\ns,,", "0.{ms},{/,}{decimal}.0{,/}"),
+        ("Start,Line,Data (h),Error", "{ms}us,{TX/RX},h{hex},--"),
+        ("", "uart-{1/2}: {hex}"),
+        ("", "1640-1704 Lamp bus: {TX/RX}: {hex}"),
         ("Direction;Byte", "{Tx/Rx};{decimal}"),
         (
             "",
@@ -320,4 +358,30 @@ fn sigrok_shows_bits_and_one_break_in_two_ways() {
     let frame = each(&talk()[6].1, "", |value| byte(value) + "uart-1: Stop bit\n");
     let text = byte(0) + "uart-1: Frame error\nuart-1: Break condition\n" + &frame;
     assert_eq!(meaning(text), meaning(format!("break\n{}", TALK[6])));
+}
+
+#[test]
+fn a_frame_may_take_several_columns() {
+    let cells = |bytes: &[u8]| hex(bytes).replace(' ', ",");
+    assert_reads(|talk| {
+        let rows = in_pieces(talk, 3).into_iter();
+        let rows = rows.map(|(_, bytes)| format!("0.1,{}\n", cells(&bytes)));
+        format!("Time,Byte 0,Byte 1,Byte 2\n{}", String::from_iter(rows))
+    });
+    assert_reads(|talk| {
+        let rows = talk.iter().map(|(_, bytes)| {
+            let (data, crc) = bytes.split_at(bytes.len().checked_sub(2).unwrap_or(1));
+            format!("0.1,{},{}\n", hex(data), hex(crc))
+        });
+        format!("Time,Data,CRC\n{}", String::from_iter(rows))
+    });
+}
+
+#[test]
+fn a_first_byte_that_equals_the_count_of_the_others_is_no_length() {
+    let mut frame = [[0x33, 0x20, 0x29].as_slice(), &[0x10; 16]].concat();
+    frame.extend(ti_lmm::frame::crc16(&frame).to_le_bytes());
+    let lines = [&frame[..3], &frame[3..14], &frame[14..]];
+    let text = lines.map(|bytes| format!("I (995) TX: {}\n", hex(bytes)));
+    assert_eq!(meaning(text.concat()), (0, meaning(hex(&frame)).1));
 }

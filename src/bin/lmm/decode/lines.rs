@@ -106,10 +106,15 @@ fn without_colours(text: &str) -> Cow<'_, str> {
     start.into_iter().chain(rest).collect()
 }
 
-/// Makes ASCII of the full-width digits and marks of East Asian keyboards.
+/// Makes ASCII of the full-width digits and marks of East Asian keyboards, and of drawn rules.
 fn narrowed(text: Cow<'_, str>) -> Cow<'_, str> {
     if text.is_ascii() {
         return text;
     }
-    text.chars().map(narrow).collect()
+    let plain = |c| match c {
+        '│' | '┃' | '║' => '|',
+        '┊' | '┆' => ' ',
+        _ => narrow(c),
+    };
+    text.chars().map(plain).collect()
 }

@@ -14,6 +14,7 @@ mod capture;
 mod diagnosis;
 mod export;
 mod framer;
+mod glance;
 mod lines;
 mod protocol;
 mod report;

@@ -10,6 +10,7 @@ use ti_lmm::register::Map;
 
 use super::protocol::{Command, Read};
 use crate::describe;
+use crate::output::quoted;
 
 /// What stands before a line that has no number of its own.
 const DETAIL: &str = "             ";
@@ -188,6 +189,12 @@ impl Report {
     pub fn event(&mut self, line: u64, text: &str) {
         self.start(line, text);
         self.text.push('\n');
+    }
+
+    /// Text that could be bytes, and was not decoded.
+    pub fn skipped(&mut self, line: u64, text: &str) {
+        self.start(line, "skipped ");
+        self.text.extend([&quoted(text.trim()), "\n"]);
     }
 
     /// More about the last line.

@@ -68,12 +68,11 @@ fn direction(word: &[u8]) -> Option<Direction> {
     let letters = word.iter().rposition(|byte| !byte.is_ascii_digit())?;
     match Lower::of(&word[..=letters]).as_bytes() {
         b"tx" | b"txd" | b"send" | b"sends" | b"sent" | b"sending" | b"write" | b"wrote"
-        | b"writing" | b"written" | b"wr" | b"w" | b"out" | b"transmit" | b"request" | b"req" => {
-            Some(Direction::Sent)
-        }
+        | b"writing" | b"written" | b"wr" | b"w" | b"out" | b"transmit" | b"request" | b"req"
+        | b"outgoing" => Some(Direction::Sent),
         b"rx" | b"rxd" | b"recv" | b"rcv" | b"rcvd" | b"receive" | b"received" | b"read"
         | b"rd" | b"r" | b"in" | b"got" | b"reply" | b"response" | b"resp" | b"answer"
-        | b"echo" => Some(Direction::Received),
+        | b"echo" | b"get" | b"incoming" => Some(Direction::Received),
         _ => None,
     }
 }
@@ -115,7 +114,11 @@ impl Condition {
 
 /// Whether a number after this word is a measure of something: `length=5`, `Baud: 115200`.
 pub fn is_measure(word: &str) -> bool {
-    let last = word.rsplit('_').next().unwrap_or(word);
+    let last = word
+        .rsplit('_')
+        .next()
+        .filter(|&last| last != "t")
+        .unwrap_or(word);
     matches!(
         Lower::of(last).as_bytes(),
         b"len"
@@ -142,6 +145,32 @@ pub fn is_measure(word: &str) -> bool {
             | b"port"
             | b"total"
             | b"errors"
+            | b"ch"
+            | b"channel"
+            | b"index"
+            | b"idx"
+            | b"pid"
+            | b"ts"
+            | b"tick"
+            | b"ticks"
+            | b"millis"
+            | b"micros"
+            | b"timestamp"
+            | b"elapsed"
+            | b"duration"
+            | b"offset"
+            | b"available"
+            | b"nsec"
+            | b"usec"
+            | b"sec"
+    )
+}
+
+/// Whether this word is a usual label for bytes.
+pub fn is_data(word: &str) -> bool {
+    matches!(
+        Lower::of(word).as_bytes(),
+        b"data" | b"byte" | b"bytes" | b"value" | b"val" | b"hex" | b"buf" | b"frame" | b"ack"
     )
 }
 

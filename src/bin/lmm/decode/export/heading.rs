@@ -1,14 +1,17 @@
 //! What each column of an export holds.
 
+use std::ops::Range;
+
 use super::Radix;
 use crate::decode::framer::Direction;
+use crate::decode::glance::holds_bytes;
 use crate::decode::vocabulary::{Condition, Mark};
 use crate::input::DELIMITERS;
 
 /// Parts of the heading of the bytes, the surest first.
-const VALUES: [&str; 14] = [
+const VALUES: [&str; 17] = [
     "value", "data", "hex", "byte", "uart", "rx", "tx", "result", "payload", "decode", "char",
-    "frame", "message", "packet",
+    "frame", "message", "content", "packet", "daten", "wert",
 ];
 
 /// Parts of headings that are about the bytes, and do not hold them.
@@ -20,6 +23,8 @@ const ABOUT: [&str; 11] = [
 pub enum Column {
     /// The bytes. The direction is known only if each has a column.
     Value(Direction),
+    /// The last two of them, or a verdict on those.
+    Crc,
     Time,
     /// Set for a byte with this error.
     Error(Condition),
@@ -37,7 +42,7 @@ pub fn is_possible(line: &str) -> bool {
     let line = line.trim_start();
     let is_comment = line.starts_with("//") || line.starts_with("/*") || line.starts_with("# ");
     let is_code = |pair: &[u8]| matches!(pair, b"0x" | b"\\x" | [b'=' | b'{', _]);
-    let names_value = |line: &str| VALUES.iter().any(|part| has(line, part));
+    let names_value = |line: &str| VALUES.iter().chain(&["d1"]).any(|part| has(line, part));
     !is_comment
         && !line.starts_with(|c: char| c.is_ascii_digit())
         && line.bytes().any(|byte| DELIMITERS.contains(&byte))
@@ -57,9 +62,9 @@ pub fn columns(headings: &[&str]) -> Option<(Vec<Column>, Option<Radix>)> {
         .iter()
         .map(|heading| heading.to_lowercase())
         .collect();
-    if headings
-        .iter()
-        .any(|heading| has(heading, "timeout") || has(heading, "timed"))
+    let is_log = |heading: &String| has(heading, "timeout") || has(heading, "timed");
+    if headings.iter().any(is_log)
+        || holds_bytes(&headings.join(" ")) && numbered(&headings).is_none()
     {
         return None;
     }
@@ -87,11 +92,11 @@ pub fn columns(headings: &[&str]) -> Option<(Vec<Column>, Option<Radix>)> {
             columns[sent] = Column::Value(Direction::Sent);
             sent
         } else {
-            let value = VALUES
-                .iter()
-                .find_map(|part| best(&|heading| has(heading, part)))?;
-            columns[value] = Column::Value(Direction::Unknown);
-            value
+            let named = || (VALUES.iter()).find_map(|part| best(&|heading| has(heading, part)));
+            let values = (numbered(&headings).or_else(|| fields(&headings)))
+                .or_else(|| named().map(|value| value..value + 1))?;
+            columns[values.clone()].fill(Column::Value(Direction::Unknown));
+            values.start
         };
     for (column, heading) in columns.iter_mut().zip(&headings) {
         let shows_bytes = ["ascii", "char", "text"]
@@ -111,14 +116,41 @@ pub fn columns(headings: &[&str]) -> Option<(Vec<Column>, Option<Radix>)> {
     Some((columns, radix))
 }
 
-/// Whether a cell is a number, or has two bytes in a row.
+/// Columns for the bytes of a frame: `D0`, `D1`, `D2`, or `Byte 1`, `Byte 2`.
+fn numbered(headings: &[String]) -> Option<Range<usize>> {
+    let is_numbered = |heading: &String| {
+        let stem = heading.trim_end_matches(|c: char| !c.is_alphabetic());
+        heading[stem.len()..].contains(|c: char| c.is_ascii_digit())
+            && matches!(stem, "b" | "d" | "db" | "byte" | "data")
+    };
+    let start = headings.iter().position(is_numbered)?;
+    let len = headings[start..]
+        .iter()
+        .take_while(|h| is_numbered(h))
+        .count();
+    (len > 1).then_some(start..start + len)
+}
+
+/// Columns for the fields of a frame, from `INIT` to `CRC`.
+fn fields(headings: &[String]) -> Option<Range<usize>> {
+    let start = headings.iter().position(|h| h.starts_with("init"))?;
+    let last = headings.iter().rposition(|h| h.starts_with("crc"))?;
+    (start < last).then_some(start..last + 1)
+}
+
+/// Whether a cell is a number, ends in a labelled byte, or has two bytes in a row.
 fn holds_values(cell: &str) -> bool {
     let is_byte =
         |word: &str| word.len() == 2 && word.bytes().all(|digit| digit.is_ascii_hexdigit());
     let words = || cell.split(|c: char| !c.is_alphanumeric());
     let is_number =
         !cell.contains(char::is_alphabetic) && cell.contains(|c: char| c.is_ascii_digit());
+    let value = cell
+        .rsplit_once([':', '='])
+        .map_or("", |(_, value)| value.trim());
     is_number
+        || is_byte(value.trim_end_matches('h'))
+        || value.parse::<u8>().is_ok() && cell.contains(": ")
         || words()
             .zip(words().skip(1))
             .any(|(one, next)| is_byte(one) && is_byte(next))
@@ -132,9 +164,11 @@ fn column(heading: &str) -> Column {
         } else {
             Condition::Framing
         })
+    } else if matches!(heading, "crc" | "crc16" | "checksum") {
+        Column::Crc
     } else if heading == "break" {
         Column::Error(Condition::Break)
-    } else if has_any(&["time", "start", "stop", "duration"]) && !has_any(&["timer"]) {
+    } else if has_any(&["time", "start", "stop", "duration", "zeit"]) && !has_any(&["timer"]) {
         Column::Time
     } else if has_any(&["state", "status", "event"]) {
         Column::Status

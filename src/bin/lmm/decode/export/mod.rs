@@ -7,6 +7,7 @@ mod value;
 use anyhow::Result;
 
 use super::framer::Direction;
+use super::glance::holds_bytes;
 use super::lines::Piece;
 use super::text::Text;
 use super::vocabulary::{Condition, Mark};
@@ -108,6 +109,7 @@ impl Export {
         {
             let word = trim(cell);
             let named = || Condition::in_text(word);
+            let count = filled.len();
             match column {
                 Column::Value(direction) => {
                     // In the last column, a delimiter may be the byte, or stand between bytes.
@@ -116,6 +118,18 @@ impl Export {
                     let goes_on =
                         is_last && rest.len() > cell.len() && runs_on(cell, rest, self.delimiter);
                     filled.push((direction, if goes_on { rest } else { cell }));
+                }
+                Column::Crc => {
+                    let is_hex = word.len() >= 4
+                        && word
+                            .bytes()
+                            .all(|c| c.is_ascii_hexdigit() || b" x,".contains(&c));
+                    if let Some(&(direction, data)) = filled.last()
+                        && is_hex
+                        && !trim(data).ends_with(word)
+                    {
+                        filled.push((direction, cell));
+                    }
                 }
                 Column::Error(kind) if is_set(word) => {
                     let kind = if kind == Condition::Framing {
@@ -147,6 +161,16 @@ impl Export {
                     has_event |= word.starts_with(char::is_alphabetic) && word != "data";
                 }
                 _ => {}
+            }
+            let is_last = index + 1 == self.columns.len();
+            let unread = match filled.get(count) {
+                Some((_, read)) if is_last => &row[start + read.len()..],
+                Some(_) => "",
+                None if is_last => &row[start..],
+                None => word,
+            };
+            if holds_bytes(unread) {
+                wires.report().skipped(line, unread);
             }
         }
         let is_single = filled.len() == 1;
@@ -190,8 +214,9 @@ fn runs_on(cell: &str, rest: &str, delimiter: u8) -> bool {
 }
 
 fn is_set(cell: &str) -> bool {
-    let unset = ["", "0", "false", "no", "none", "-", "ok", "n", "no error"];
-    !unset.iter().any(|word| cell.eq_ignore_ascii_case(word))
+    let unset = ["0", "false", "no", "none", "ok", "n", "n/a", "no error"];
+    cell.bytes().any(|byte| byte != b'-')
+        && !unset.iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
 /// A break also has a framing error, and a framing error may come with a wrong parity.

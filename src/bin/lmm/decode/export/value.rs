@@ -38,6 +38,11 @@ impl Entry {
             "\"\"\"\"" => "\"",
             _ => trim(cell),
         };
+        let unquoted;
+        if value.contains("\"\"") && cell.trim_start().starts_with('"') {
+            unquoted = value.replace("\"\"", "\"");
+            value = &unquoted;
+        }
         // An error may stand in the cell, alone or after the byte: `0x00 (framing error)`.
         if let Some(named) = Some(value)
             .filter(|value| value.len() > 4)
@@ -60,6 +65,10 @@ impl Entry {
         // A spreadsheet or a script may have made `75.0` of 75. Three digits show that it is decimal.
         let value = if value.len() > 2 && value.contains('.') && is_count(value) {
             format!("{:03}", whole(value).unwrap_or(u32::MAX))
+        } else if let Some(digits) = odd_hex(value) {
+            ["0x", digits].concat()
+        } else if value.starts_with("0b ") {
+            value.replace(' ', "")
         } else {
             value.into()
         };
@@ -203,6 +212,13 @@ impl Values {
         }
         Ok(())
     }
+}
+
+/// The digits of a byte that is written `h4B` or `$4B`, or padded as `0x004B`.
+fn odd_hex(value: &str) -> Option<&str> {
+    let (start, digits) = value.split_at_checked(value.len().checked_sub(2)?)?;
+    let is_hex = matches!(start, "h" | "$" | "0x0" | "0x00" | "0x00000000000000");
+    Some(digits).filter(|digits| is_hex && is_bare(digits))
 }
 
 fn is_hex_byte(digits: &str) -> bool {

@@ -176,7 +176,10 @@ impl Framer {
     /// Takes what is no good command. As a command, it would be `len` bytes long.
     fn take_other(&mut self, len: usize, cause: Error, at_end: bool) -> Option<usize> {
         let asker = self.asked.map_or(self.host, |(_, direction)| direction);
-        let is_hosts = self.direction == Direction::Sent && asker != Direction::Received;
+        // A first arrow is not yet taken for a direction, and may have been the host's.
+        let follows_unmarked = matches!(self.asked, Some((_, Direction::Unknown)));
+        let is_hosts =
+            self.direction == Direction::Sent && asker != Direction::Received && !follows_unmarked;
         // While there is only one mark, it may be a prompt or a quotation's, and no direction.
         let may_answer = !is_hosts || !self.has_received;
         let mut awaited = None;
@@ -206,7 +209,10 @@ impl Framer {
         }
 
         let own = self.before_next_command(len, at_end)?;
-        let own = self.before_next_line(own, len);
+        let cut = self.before_next_line(own, len);
+        // A line may start like a command by chance, in a frame that is split over several.
+        let is_whole = cut + 2 < len && own == len && self.ends_at(len, at_end)?;
+        let own = if is_whole { own } else { cut };
         let damaged = self.mend(own, len, cause);
         if let Some(read) = awaited {
             let reply_len = self.before_next_command(read.reply_len, at_end)?;

@@ -2,12 +2,19 @@
 
 use super::number::Reading;
 use super::token::Token;
+use crate::decode::glance::holds_bytes;
 
 /// The most bytes that a dump has on a line.
 const WIDEST: usize = 64;
 
-/// A quick test of the text after a token: the column is set off by spaces or a mark.
-pub fn may_start(rest: &str) -> bool {
+/// How many most dumps have.
+const ROW: usize = 16;
+
+/// A quick test of the text after a token: the column is set off by spaces or a mark, or it
+/// has a character for each byte.
+pub fn may_start(rest: &str, tokens: &[Token<'_>]) -> bool {
+    let is_full =
+        tokens.len() == ROW + 1 && tokens[0].text.len() >= 4 && tokens[0].number().is_some();
     let is_set_off = matches!(
         rest.as_bytes(),
         [b'\t' | b'|', ..]
@@ -17,21 +24,25 @@ pub fn may_start(rest: &str) -> bool {
                 ..
             ]
     );
-    is_set_off && rest.len() <= 6 * WIDEST
+    let is_row_long =
+        tokens.len() >= 4 && [ROW, tokens.len()].contains(&rest.len().wrapping_sub(1));
+    (is_set_off || is_full || is_row_long) && rest.len() <= 6 * WIDEST
 }
 
 /// Whether `rest` is the characters of the bytes that `tokens` end with, and perhaps one more
 /// field.
 pub fn shows(rest: &str, tokens: &[Token<'_>]) -> bool {
+    // So far off, a column may well have blanks for the bytes that have no character.
+    let may_be_blank = rest.starts_with("   ");
     let rest = rest.trim();
     let before_more = rest
         .rsplit_once("  ")
-        .filter(|(column, _)| column.contains('.'));
-    is_all_column(rest, tokens)
-        || before_more.is_some_and(|(column, _)| is_all_column(column.trim_end(), tokens))
+        .filter(|(column, more)| (column.contains('.') || may_be_blank) && !holds_bytes(more));
+    is_all_column(rest, tokens, may_be_blank)
+        || before_more.is_some_and(|(column, _)| is_all_column(column.trim_end(), tokens, false))
 }
 
-fn is_all_column(rest: &str, tokens: &[Token<'_>]) -> bool {
+fn is_all_column(rest: &str, tokens: &[Token<'_>], may_be_blank: bool) -> bool {
     // No number has more than four bytes.
     if rest.is_empty() || rest.len() > 12 * tokens.len() + 6 {
         return false;
@@ -62,14 +73,15 @@ fn is_all_column(rest: &str, tokens: &[Token<'_>]) -> bool {
                     && [Some(rest), opened, closed]
                         .into_iter()
                         .flatten()
-                        .any(|column| is_column_of(column, &bytes))
+                        .any(|column| is_column_of(column, &bytes, may_be_blank))
                 {
                     return true;
                 }
             }
         }
         // The first number may be an offset.
-        if first.number().is_some_and(|number| number.width() <= 2) || run.len() + 2 <= count {
+        let is_byte = first.number().is_some_and(|number| number.width() <= 2);
+        if is_byte && !others.first().is_some_and(Token::follows_label) || run.len() + 2 <= count {
             break;
         }
         run = others;
@@ -78,11 +90,12 @@ fn is_all_column(rest: &str, tokens: &[Token<'_>]) -> bool {
 }
 
 /// Programs differ in what they show for a byte that has no character, so only the others count.
-fn is_column_of(column: &str, bytes: &[u8]) -> bool {
-    let is_shown = |byte: &u8| byte.is_ascii_graphic() && *byte != b'.';
+fn is_column_of(column: &str, bytes: &[u8], may_be_blank: bool) -> bool {
+    let is_shown = |byte: &u8| byte.is_ascii_graphic() && !matches!(byte, b'.' | b'_' | b'?');
     column
         .bytes()
         .filter(is_shown)
         .eq(bytes.iter().copied().filter(is_shown))
-        && column.chars().count() >= bytes.iter().filter(|&&byte| byte != b' ').count()
+        && (may_be_blank
+            || column.chars().count() >= bytes.iter().filter(|&&byte| byte != b' ').count())
 }

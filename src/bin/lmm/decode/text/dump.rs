@@ -1,5 +1,7 @@
 //! The offsets of a hex dump, which say where each row goes on from the last.
 
+use std::array;
+
 use crate::decode::wires::{Place, Wires};
 
 const RADIXES: [u32; 3] = [16, 8, 10];
@@ -8,14 +10,20 @@ const RADIXES: [u32; 3] = [16, 8, 10];
 pub struct Dump {
     /// The offset of the next row, in each radix that the last one could be in.
     next: [Option<u64>; 3],
-    /// A zero that ends a row of words. It is padding if the dump's length is odd.
-    zero: Option<Place>,
+    padding: Option<Padding>,
+}
+
+/// Equal bytes that end a row. The next offset shows how many of them only fill it up.
+struct Padding {
+    byte: u8,
+    len: usize,
+    place: Place,
 }
 
 impl Dump {
     /// Whether `digits` are the offset of the next row, or the length at the end.
     pub fn expects(&self, digits: &str) -> bool {
-        self.is_short_by(digits, 0) || self.zero.is_some() && self.is_short_by(digits, 1)
+        self.lack(digits).is_some()
     }
 
     pub fn is_open(&self) -> bool {
@@ -23,35 +31,43 @@ impl Dump {
     }
 
     pub fn start_row(&mut self, digits: &str, wires: &mut Wires) {
-        if self.is_short_by(digits, 1) {
-            self.zero = None;
+        if let (Some(lack), Some(padding)) = (self.lack(digits), &mut self.padding) {
+            padding.len -= lack;
         }
         self.release(wires);
-        self.next = RADIXES.map(|radix| u64::from_str_radix(digits, radix).ok());
+        let offsets = RADIXES.map(|radix| u64::from_str_radix(digits, radix).ok());
+        // A row that goes on from the last rules out the other radixes.
+        let kept = array::from_fn(|at| offsets[at].filter(|_| offsets[at] == self.next[at]));
+        self.next = if kept == [None; 3] { offsets } else { kept };
     }
 
     pub fn advance(&mut self, len: usize) {
         self.next = self.next.map(|next| next?.checked_add(len as u64));
     }
 
-    pub fn hold_zero(&mut self, place: Place) {
-        self.advance(1);
-        self.zero = Some(place);
+    /// Holds back `len` of this byte, which may be padding.
+    pub fn hold(&mut self, byte: u8, len: usize, place: Place) {
+        self.advance(len);
+        self.padding = Some(Padding { byte, len, place });
     }
 
-    /// Hands on a zero that has turned out to be no padding.
+    /// Hands on what has turned out to be no padding.
     pub fn release(&mut self, wires: &mut Wires) {
-        if let Some(place) = self.zero.take() {
-            wires.push(&[0], place);
+        if let Some(Padding { byte, len, place }) = self.padding.take()
+            && len > 0
+        {
+            wires.push(&vec![byte; len], place);
         }
     }
 
-    fn is_short_by(&self, digits: &str, lack: u64) -> bool {
-        let is_next = |(radix, next): (u32, Option<u64>)| {
-            next.is_some()
-                && u64::from_str_radix(digits, radix).ok()
-                    == next.and_then(|next| next.checked_sub(lack))
+    /// How many held bytes are padding, if `digits` are the next offset.
+    fn lack(&self, digits: &str) -> Option<usize> {
+        let held = self.padding.as_ref().map_or(0, |padding| padding.len);
+        let lack = |(radix, next): (u32, Option<u64>)| {
+            let lack = next?.checked_sub(u64::from_str_radix(digits, radix).ok()?)?;
+            usize::try_from(lack).ok().filter(|&lack| lack <= held)
         };
-        digits.len() >= 4 && RADIXES.into_iter().zip(self.next).any(is_next)
+        let mut nexts = RADIXES.into_iter().zip(self.next);
+        (digits.len() >= 4).then(|| nexts.find_map(lack))?
     }
 }

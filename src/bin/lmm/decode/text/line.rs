@@ -12,6 +12,8 @@ const LONGEST_REMARK: usize = 4;
 pub struct Line<'a> {
     pub piece: Piece<'a>,
     pub tokens: &'a [Token<'a>],
+    /// The gap after the last of them.
+    pub end: &'a str,
     pub mark: Mark,
     /// How many words there are, not counting `TX` and `RX`.
     pub words: usize,
@@ -26,13 +28,14 @@ pub struct Line<'a> {
 }
 
 impl<'a> Line<'a> {
-    pub fn new(piece: Piece<'a>, tokens: &'a [Token<'a>], mark: Mark) -> Self {
+    pub fn new(piece: Piece<'a>, tokens: &'a [Token<'a>], end: &'a str, mark: Mark) -> Self {
         let is_word =
             |token: &&Token<'_>| token.kind == Kind::Word && Mark::sure(token.text).is_none();
         let words = tokens.iter().filter(is_word).count();
         Self {
             piece,
             tokens,
+            end,
             mark,
             words,
             has_long_run: words > 0 && run::has_long(tokens),

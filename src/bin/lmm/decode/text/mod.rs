@@ -5,8 +5,10 @@
 //! and its neighbours decide, and the CRC where those leave doubt. What could be bytes and is not
 //! decoded is reported.
 
+mod characters;
 mod column;
 mod dump;
+mod head;
 mod line;
 mod literal;
 mod number;
@@ -45,11 +47,13 @@ pub struct Text {
     mark: Mark,
     /// Whether an arrow has pointed each way. If all point one way, they are no directions.
     arrows: (bool, bool),
-    /// The word and the number that stood before the last line's bytes.
+    /// The word and the number that last stood before a line's bytes.
     label: Option<String>,
     prefix: Option<Prefix>,
     /// Whether there have been strings of characters, so that `b'3a'` is two characters and not hex.
     has_strings: bool,
+    /// Whether the last row of a dump had a character for each byte.
+    has_characters: bool,
     /// Whether bytes have had colons between them, so that `10:15:30` may be bytes too.
     has_colons: bool,
     skipped: Option<Skipped>,
@@ -88,7 +92,19 @@ impl Text {
 
     /// Reads a line, or a cell whose row has this `mark`.
     pub fn read(&mut self, piece: Piece<'_>, mark: Mark, wires: &mut Wires) {
-        let Tokens { tokens, end } = token::tokens(piece, &mut self.within);
+        if self.read_characters(piece, wires) {
+            return;
+        }
+        let Tokens {
+            tokens,
+            end,
+            hides_bytes,
+        } = token::tokens(piece, &mut self.within);
+        if hides_bytes {
+            wires
+                .report()
+                .event(piece.line, "skipped bytes in a comment");
+        }
         if tokens.is_empty() {
             if end.trim() == "*" && self.dump.is_open() {
                 let fault = "the dump leaves out rows that repeat; make it again with -v";
@@ -101,7 +117,7 @@ impl Text {
             Mark::NONE => self.heading,
             mark => mark,
         };
-        let mut line = Line::new(piece, &tokens, mark);
+        let mut line = Line::new(piece, &tokens, end, mark);
         let words = line.words;
         let (mut index, mut own_mark) = (0, None);
         while let Some(token) = tokens.get(index) {
@@ -136,7 +152,7 @@ impl Text {
                 Mark::NONE
             };
         }
-        self.end_line(&line, end, wires);
+        self.end_line(&line, wires);
     }
 
     /// The mark that a word or an arrow makes, given the one that the line has so far.
@@ -170,7 +186,11 @@ impl Text {
             return None;
         }
         self.see_arrow(direction);
-        let is_traced = index == 0 && token.text.len() == 1 && token.gap.trim().is_empty();
+        // Before words, it may mark a quotation.
+        let is_traced = index == 0
+            && token.text.len() == 1
+            && token.gap.trim().is_empty()
+            && (line.tokens.get(1)).is_none_or(|next| next.kind != Kind::Word);
         Some(Mark {
             direction,
             is_sure: is_traced || self.arrows == (true, true),
@@ -193,18 +213,17 @@ impl Text {
         wires: &mut Wires,
     ) -> usize {
         let may_be_prefix = line.after_bytes.is_none() && line.prefix != Some(Prefix::Offset);
-        let is_alone = may_be_prefix && self.stands_apart(line.tokens, index);
-        let mut run = Run::at(line.tokens, index, first, is_alone);
-        if may_be_prefix && let Some(prefix) = self.prefix(&run, line, wires) {
+        let run = Run::at(line.tokens, index, first);
+        if may_be_prefix && let Some((prefix, len)) = self.any_prefix(&run, line, wires) {
             if prefix == Prefix::Offset {
                 self.dump.start_row(run.digits(), wires);
             }
+            if prefix == Prefix::Head {
+                line.has_long_run &= run::has_long(&line.tokens[index + len..]);
+            }
             line.prefix = Some(prefix);
             self.skip(run.tokens[0].text, line.piece.line);
-            return run.len();
-        }
-        if is_alone {
-            run = Run::at(line.tokens, index, first, false);
+            return len;
         }
         if self.is_bytes(&run, line, wires) {
             self.run(&run, line, wires);
@@ -212,8 +231,7 @@ impl Text {
             && (line.has_long_run || line.after_bytes.is_some())
         {
             let words: Vec<_> = run.tokens.iter().take(20).map(|token| token.text).collect();
-            let skipped = ["skipped ", &quoted(&words.join(" "))].concat();
-            wires.report().event(line.piece.line, &skipped);
+            wires.report().skipped(line.piece.line, &words.join(" "));
         } else if run.could_be_bytes() {
             self.skip(run.tokens[0].text, line.piece.line);
         }
@@ -229,18 +247,28 @@ impl Text {
                 line.unreadable.get_or_insert(token.text);
             }
         }
-        if line.after_bytes.is_none() {
+        if line.after_bytes.is_none() && !run.before.is_empty() {
             run.label().clone_into(self.label.get_or_insert_default());
         }
         if let [_, .., last] = run.tokens {
             self.has_colons = last.gap == ":";
         }
-        let may_be_padded = reading.is_of_words() && self.bytes.ends_with(&[0]);
-        self.bytes
-            .truncate(self.bytes.len() - usize::from(may_be_padded));
+        let most = match reading {
+            Reading::HexWords => (run.first.width() / 2).saturating_sub(1),
+            Reading::OctalWords => 1,
+            _ => 0,
+        };
+        let zeros = self
+            .bytes
+            .iter()
+            .rev()
+            .take(most)
+            .take_while(|&&byte| byte == 0)
+            .count();
+        self.bytes.truncate(self.bytes.len() - zeros);
         let place = self.emit(line, run.before.len() + run.len(), wires);
-        if may_be_padded {
-            self.dump.hold_zero(place);
+        if zeros > 0 {
+            self.dump.hold(0, zeros, place);
         }
     }
 
@@ -292,7 +320,7 @@ impl Text {
     }
 
     /// Says what the line's words mean, or that they were skipped.
-    fn end_line(&mut self, line: &Line<'_>, end: &str, wires: &mut Wires) {
+    fn end_line(&mut self, line: &Line<'_>, wires: &mut Wires) {
         let Piece {
             text, line: number, ..
         } = line.piece;
@@ -303,7 +331,7 @@ impl Text {
         if line.words == 0 {
             return;
         }
-        let is_label = || end.contains([':', '=']) && !line.has_hex();
+        let is_label = || line.end.contains([':', '=']) && !line.has_hex();
         match (line.condition(), line.after_bytes) {
             (Some(Condition::Break), Some(_)) if self.bytes != [0] => {}
             (Some(Condition::Parity | Condition::Framing), None) if wires.byte_count() == 0 => {

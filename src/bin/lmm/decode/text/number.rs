@@ -32,6 +32,9 @@ impl Number {
         let start = match bytes {
             [b'0' | b'\\', b'x' | b'X', ..] => 2,
             [b'$', ..] => 1,
+            // Verilog, VHDL and Structured Text.
+            [b'8', b'\'', b'h', ..] | [b'1', b'6', b'#', ..] => 3,
+            [b'x' | b'X', b'"', high, _, b'"', ..] if high.is_ascii_hexdigit() => 2,
             [b'x' | b'H' | b'h', high, low, rest @ ..]
                 if high.is_ascii_hexdigit()
                     && low.is_ascii_hexdigit()
@@ -87,6 +90,11 @@ impl Number {
 
     pub fn digits<'a>(self, token: &Token<'a>) -> &'a str {
         &token.text[self.start.into()..][..self.width()]
+    }
+
+    /// Whether it is written as hex bytes usually are: `07` or `0x7`.
+    pub fn is_one_byte(self) -> bool {
+        self.width == 2 || self.width == 1 && self.form == Form::MarkedHex
     }
 
     pub fn is_decimal(self) -> bool {

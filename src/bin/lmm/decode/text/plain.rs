@@ -58,7 +58,6 @@ impl Text {
             self.mark = self.heading;
         }
         self.reading = Some(Reading::Hex);
-        self.label.get_or_insert_default().clear();
         if !gap.is_empty() {
             self.has_colons = gap == b":";
         }

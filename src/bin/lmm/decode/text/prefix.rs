@@ -14,13 +14,32 @@ use crate::decode::wires::Wires;
 pub enum Prefix {
     /// The offset of a dump's row. What follows is the row.
     Offset,
+    /// Several numbers together.
+    Head,
+    /// How many bytes follow.
+    Length,
     /// Any other, with its value if it is decimal.
     Counter(Option<u64>),
 }
 
 impl Text {
+    /// What the first numbers of a run before any bytes are, and how many, if they are no bytes.
+    pub(super) fn any_prefix(
+        &self,
+        run: &Run<'_>,
+        line: &Line<'_>,
+        wires: &mut Wires,
+    ) -> Option<(Prefix, usize)> {
+        if let Some(head) = self.head(run, wires) {
+            return Some(head);
+        }
+        let is_alone = self.stands_apart(line.tokens, run.before.len());
+        let start = run.start(line.tokens, if is_alone { 1 } else { run.len() });
+        Some((self.prefix(&start, line, wires)?, start.len()))
+    }
+
     /// Whether the number at `index` differs from those after it, in its look or in its gap.
-    pub(super) fn stands_apart(&self, tokens: &[Token<'_>], index: usize) -> bool {
+    fn stands_apart(&self, tokens: &[Token<'_>], index: usize) -> bool {
         let [head, next, rest @ ..] = &tokens[index..] else {
             return false;
         };
@@ -43,6 +62,7 @@ impl Text {
             || is_marked(first) != is_marked(second)
             || match first.width() {
                 _ if is_marked(first) && first.width() <= 2 => false,
+                3 if head.text.parse::<u8>().is_err() && first.is_decimal() => true,
                 1 | 3 => !next.gap_has(b",") && others.all(|other| other.width().is_multiple_of(2)),
                 2 => {
                     let value = head
@@ -55,21 +75,21 @@ impl Text {
                     // As in `should be 2A A5`.
                     is_next || is_length || head.text == "be" && index > 0
                 }
+                // Seconds or milliseconds since 1970.
+                10 | 13 if first.is_decimal() && head.text.starts_with('1') => true,
                 width => width != second.width(),
             }
     }
 
     /// What a run before any bytes is, if it is not the first of them.
-    pub(super) fn prefix(
-        &self,
-        run: &Run<'_>,
-        line: &Line<'_>,
-        wires: &mut Wires,
-    ) -> Option<Prefix> {
+    fn prefix(&self, run: &Run<'_>, line: &Line<'_>, wires: &mut Wires) -> Option<Prefix> {
         if run.len() == 1 && self.is_expected_offset(run) {
             return Some(Prefix::Offset);
         }
-        let counter = Prefix::Counter(run.digits().parse().ok());
+        let counter = match run.digits().parse().ok() {
+            Some(len) if len > 1 && len == run.after.len() as u64 => Prefix::Length,
+            value => Prefix::Counter(value),
+        };
         let is_prefix = match run.after.first().map(|next| next.kind) {
             Some(Kind::Number(_)) if run.len() == 1 => {
                 let is_address = self.looks_like_address(run);
@@ -81,7 +101,7 @@ impl Text {
             _ if is_ruler(run) => {
                 line.prefix.is_none() && line.mark == Mark::NONE && wires.fit(&[0]) == Fit::No
             }
-            Some(_) => self.is_before_mark(run, wires),
+            Some(_) => run.len() <= 4 && self.is_before_mark(run, wires),
             // Python's prompt answers a write with its length.
             None => {
                 let is_length = self.has_strings
@@ -97,8 +117,12 @@ impl Text {
     fn is_expected_offset(&self, run: &Run<'_>) -> bool {
         let digits = run.digits();
         let starts_row = run.after.first().is_some_and(|next| {
-            next.number()
-                .is_some_and(|number| number.width() < digits.len() || next.follows_label())
+            let is_wider = |number: Number| {
+                number.width() < digits.len()
+                    || digits.len() == 7
+                    || self.prefix == Some(Prefix::Offset)
+            };
+            (next.number()).is_some_and(|number| is_wider(number) || next.follows_label())
         });
         let is_alone = run.before.is_empty() && run.after.is_empty();
         let is_zero = digits.len() >= 4 && digits.bytes().all(|digit| digit == b'0');
@@ -129,7 +153,11 @@ impl Text {
         };
         let is_single = run.len() == 1;
         if !run.is_decimal() && run.first.width() > 1 {
-            return false;
+            return is_single
+                && is_mark
+                && matches!(run.first.width(), 3 | 4)
+                && run.first.form == Form::Mixed
+                && self.best_fit(run.tokens, wires) < Fit::Started;
         }
         if !run.before.is_empty() {
             return is_single && is_mark && self.best_fit(run.tokens, wires) < Fit::Damaged;
@@ -166,22 +194,29 @@ impl Text {
         let with = self.best_fit(joined, wires);
         let without = self.best_fit(&run.after[..rest], wires);
         // Lines of one log look alike.
-        let is_usual = self.prefix.is_some();
+        let may_be_length = width == 2 && next.gap == " " && run.digits().parse() == Ok(rest);
+        let is_usual = match self.prefix {
+            Some(Prefix::Counter(last)) if may_be_length => last == Some(rest as u64 - 1),
+            prefix => prefix.is_some(),
+        };
         let is_labelled = next.follows_label() || next.gap_has(b">");
         match (with, without) {
             _ if is_usual && (is_labelled || width > 3 && next.text.len() == 2) => false,
+            _ if is_usual && width >= 10 && run.is_decimal() && alone < Fit::Good => false,
             // Frames may be written as one number each.
             _ if alone >= Fit::Started && width > 2 && next.text.len() > 2 && !is_usual => true,
             // Zeros before a reply leave its CRC good.
             (Fit::Good, Fit::Good) => alone == Fit::Good && !is_usual,
             (Fit::Good, _) => true,
             _ if is_usual || is_labelled => false,
+            // An assembler's word for bytes.
+            _ if run.digits().eq_ignore_ascii_case("db") && next.text.len() > 2 => false,
             // `00 87 80 ...` has a byte too many, whatever its gaps.
             (_, Fit::Good) => {
                 run.digits() == "00"
                     || run.first.form == Form::Letters && width == 2 && run.digits() != "be"
             }
-            _ if width > 3 => without == Fit::No || with >= Fit::Started && without < Fit::Started,
+            _ if width > 3 => without == Fit::No || with > without.max(Fit::Possible),
             _ if width == 3 => {
                 run.digits().parse::<u8>().is_ok()
                     && run.after[..rest]
@@ -214,5 +249,7 @@ fn is_plain(gap: &str) -> bool {
 
 fn is_ruler(run: &Run<'_>) -> bool {
     let counts = |(place, token): (u8, &Token<'_>)| u8::from_str_radix(token.text, 16) == Ok(place);
-    matches!(run.len(), 8 | 16 | 32) && (0..).zip(run.tokens).all(counts)
+    // The text column may have a ruler too.
+    let len = run.len() - usize::from(run.tokens[run.len() - 1].text.starts_with("01234567"));
+    matches!(len, 8 | 16 | 32) && (0..).zip(&run.tokens[..len]).all(counts)
 }

@@ -9,8 +9,11 @@ use super::run::Run;
 use super::token::{Kind, Token};
 use super::{Line, Text};
 use crate::decode::framer::Fit;
-use crate::decode::vocabulary::{Mark, is_measure};
+use crate::decode::vocabulary::{Mark, is_data, is_measure, is_verdict};
 use crate::decode::wires::Wires;
+
+/// The bytes of the shortest command.
+const COMMAND: usize = 5;
 
 impl Text {
     pub(super) fn is_bytes(&self, run: &Run<'_>, line: &Line<'_>, wires: &mut Wires) -> bool {
@@ -19,8 +22,9 @@ impl Text {
             || line.prefix == Some(Prefix::Offset) && (follows_bytes || line.after_bytes.is_none())
         {
             // As in `4B 20 FF 29 96 (5)`.
-            let is_aside =
-                follows_bytes && run.len() == 1 && run.is_decimal() && run.tokens[0].gap_has(b"([");
+            let is_aside = run.len() == 1
+                && run.tokens[0].gap_has(b"([")
+                && (follows_bytes && run.is_decimal() || is_address(run) && line.end.contains(':'));
             return !is_aside || self.best_fit(run.tokens, wires) == Fit::Good;
         }
         let follows_number = run
@@ -35,20 +39,34 @@ impl Text {
         {
             return true;
         }
-        if is_part_of_label(run) {
+        if is_part_of_label(run, line) && (run.is_decimal() || !self.is_as_before(run, line)) {
             return false;
         }
         let fit = self.best_fit(run.tokens, wires);
         let has_rival = line.has_long_run && !run.is_long();
+        let is_marked_byte = run.first.form == Form::MarkedHex && run.first.width() <= 2;
         match fit {
             Fit::Good => true,
-            // It ends a frame that words have split.
-            Fit::Damaged if is_padded && line.after_bytes.is_some() => true,
+            _ if is_argument(run, line) || is_size(run) => false,
+            _ if is_address(run)
+                && mark_before(run).is_none()
+                && (fit < Fit::Damaged || line.after_bytes.is_some()) =>
+            {
+                false
+            }
+            // It ends a frame that words or lines have split.
+            Fit::Damaged if is_padded && (line.after_bytes.is_some() || run.len() > 1) => true,
+            _ if line.prefix == Some(Prefix::Head) && line.after_bytes.is_none() && is_padded => {
+                true
+            }
             _ if has_rival => {
-                run.is_plainly_hex()
-                    && is_last(run)
-                    && run.tokens[0].follows_label()
-                    && mark_before(run).is_some()
+                let is_marked = run.is_plainly_hex() && mark_before(run).is_some();
+                let is_frame = fit == Fit::Damaged && run.first.width() >= 6;
+                is_last(run) && run.tokens[0].follows_label() && (is_marked || is_frame)
+            }
+            _ if follows_index(run, line) => true,
+            _ if self.is_setting(run, line) => {
+                line.has_hex() && line.words >= COMMAND && self.starts_frame(run, line, wires)
             }
             Fit::Damaged
                 if run.len() == 1
@@ -59,16 +77,21 @@ impl Text {
             }
             _ if run.len() > 2 => self.are_many_bytes(run, line, fit),
             // As in `0x87 INIT`.
-            _ if run.before.is_empty()
-                && run.first.form == Form::MarkedHex
-                && run.first.width() <= 2 =>
+            _ if is_marked_byte && run.before.is_empty() => true,
+            // As in `send(UART0, 0x4B)`, or in a row of a debugger's window.
+            _ if is_marked_byte
+                && run.tokens[0].gap_has(b",\t")
+                && (fit >= Fit::Started || self.is_as_before(run, line)) =>
             {
                 true
             }
             _ if !is_last(run) => {
                 fit >= Fit::Started && is_padded && self.are_first_bytes(run, line, wires)
             }
-            _ => self.are_last_bytes(run, line, fit),
+            _ => {
+                run.len() == 2 && is_padded && run.is_plainly_hex() && fit >= Fit::Started
+                    || self.are_last_bytes(run, line, fit)
+            }
         }
     }
 
@@ -79,7 +102,9 @@ impl Text {
             return run.numbers().filter(|number| number.width() == 2).count() > 2;
         }
         let is_a_list = run.tokens[0].gap_has(b"[{");
+        let is_row = run.len() > 3 && run.numbers().all(|number| number.width() == 2);
         is_a_list && is_last(run)
+            || is_row && fit > Fit::No
             || fit >= Fit::Started
                 && (is_last(run) || run.first.width() <= 3 || !run.first.is_decimal())
             || is_last(run) && (fit > Fit::No || is_introduced(run) || self.is_as_before(run, line))
@@ -87,18 +112,53 @@ impl Text {
 
     /// For a byte or two with more numbers to come: `buf[0] = 0x87; buf[1] = 0x80;`.
     fn are_first_bytes(&self, run: &Run<'_>, line: &Line<'_>, wires: &mut Wires) -> bool {
+        run.is_plainly_hex() && is_introduced(run)
+            || line.after_bytes.is_some()
+            || self.starts_frame(run, line, wires)
+    }
+
+    /// Whether the line's numbers from here on are as long as a frame, whatever is between them.
+    fn starts_frame(&self, run: &Run<'_>, line: &Line<'_>, wires: &mut Wires) -> bool {
         let rest = line.tokens[run.before.len()..]
             .iter()
             .take(2 * Frame::MAX_LEN);
         let numbers = rest.filter(|token| token.number().is_some() && token.gap != "[");
-        run.is_plainly_hex() && is_introduced(run)
-            || line.after_bytes.is_some()
-            || self.best_fit(&numbers.copied().collect::<Vec<_>>(), wires) >= Fit::Damaged
+        let numbers: Vec<_> = numbers.copied().collect();
+        numbers.len() > 2 && self.best_fit(&numbers, wires) >= Fit::Damaged
+    }
+
+    /// Whether it is one of several named values: `rst:0x1,boot:0x13`, `EOF:1a XON:11 XOFF:13`.
+    fn is_setting(&self, run: &Run<'_>, line: &Line<'_>) -> bool {
+        let is_value = |pair: &[Token<'_>]| {
+            pair[0].kind == Kind::Word
+                && pair[1].number().is_some()
+                && matches!(pair[1].gap, ":" | "=" | ": " | " = ")
+                && !is_measure(pair[0].text)
+                && !is_data(pair[0].text)
+        };
+        let index = run.before.len();
+        let near = &line.tokens[index.saturating_sub(8)..line.tokens.len().min(index + 8)];
+        run.len() == 1
+            && run.first.width() <= 2
+            && line.after_bytes.is_none()
+            && line.mark == Mark::NONE
+            && index > 0
+            && is_value(&line.tokens[index - 1..=index])
+            && near.windows(2).filter(|pair| is_value(pair)).count() > 1
+            && !self.is_as_before(run, line)
     }
 
     /// For a byte or two that no number follows: `RX: 7E`, but not `Lamp B4` or `retry 2`.
     fn are_last_bytes(&self, run: &Run<'_>, line: &Line<'_>, fit: Fit) -> bool {
-        let ends_line = run.after.iter().all(|token| token.kind != Kind::Word);
+        let is_ending = |token: &Token<'_>| token.kind != Kind::Word;
+        let ends_line = run.after.iter().all(is_ending);
+        // A row with no delimiters: `7  0.001  4B  OK`.
+        if matches!(run.before.last(), Some(time) if time.kind == Kind::Measure)
+            && run.first.is_one_byte()
+            && matches!(run.after, [word] if is_verdict(word.text))
+        {
+            return true;
+        }
         if run.first.form == Form::Letters && run.len() == 1 && !ends_line {
             return false;
         }
@@ -117,20 +177,6 @@ impl Text {
             let starts_line = run.before.is_empty() && run.len() == 2 && run.is_plainly_hex();
             return is_frame || starts_line || ends_line && self.is_as_before(run, line);
         }
-        // The last of a list of settings: `EOF:1a XON:11 XOFF:13`.
-        let values = run
-            .before
-            .iter()
-            .rev()
-            .take(8)
-            .filter(|token| token.number().is_some() && token.follows_label());
-        if values.count() > 1
-            && line.after_bytes.is_none()
-            && line.mark == Mark::NONE
-            && !self.is_as_before(run, line)
-        {
-            return false;
-        }
         let is_labelled = run.tokens[0].follows_label() || line.words <= 1;
         let is_byte_wide = run.first.width() == 2;
         let looks_hex = run.is_plainly_hex()
@@ -138,6 +184,7 @@ impl Text {
         self.is_as_before(run, line)
             || mark_before(run).is_some_and(|mark| mark.is_sure)
             || is_labelled && (looks_hex || is_byte_wide && line.mark != Mark::NONE)
+            || is_labelled && is_byte_wide && is_data(run.label())
             || fit >= Fit::Started && (is_labelled || is_in_brackets(run))
             || fit > Fit::No && run.tokens[0].gap_has(b"[{")
     }
@@ -151,18 +198,71 @@ impl Text {
 }
 
 /// As in `length=5`, `bus.rs:42:5`, `uart-1`, `buf+16` and `frame[6] =`.
-fn is_part_of_label(run: &Run<'_>) -> bool {
+fn is_part_of_label(run: &Run<'_>, line: &Line<'_>) -> bool {
     let Some(word) = run.before.last().filter(|last| last.kind == Kind::Word) else {
         return false;
     };
-    let is_index = run.gap() == "[" && run.after.first().is_some_and(Token::follows_label);
+    let is_index = run.gap() == "["
+        && (run.after.first()).map_or(line.end.contains('='), Token::follows_label);
     let is_in_file = word.gap == "." && run.gap() == ":";
     match run.len() {
         1 if run.first.width() <= 8 && is_measure(word.text) => true,
-        1 => run.is_decimal() && (is_index || is_in_file || matches!(run.gap(), "-" | "+")),
+        1 => {
+            let is_key = word.text == "id" && run.gap().starts_with('"');
+            run.is_decimal() && (is_index || is_in_file || is_key || matches!(run.gap(), "-" | "+"))
+        }
+        // As in `Length: 25 (0x19)`.
+        2 if is_measure(word.text) && run.tokens[1].gap_has(b"(") => true,
         2 => run.is_decimal() && is_in_file,
         _ => false,
     }
+}
+
+/// Whether it is decimal, and among other arguments of a call: `send(&uart, buf, 5, 100)`.
+fn is_argument(run: &Run<'_>, line: &Line<'_>) -> bool {
+    let first = &run.tokens[0];
+    let opens_call = |token: &Token<'_>| token.gap.starts_with('(') || token.gap.starts_with("](");
+    let is_in_call = run.before.iter().skip(1).rev().take(8).any(opens_call);
+    let is_later = is_in_call && first.gap.starts_with(',') && !first.gap_has(b"([{");
+    let is_descriptor = opens_call(first)
+        && !first.gap_has(b"[{")
+        && run.tokens.get(1).is_some_and(|next| next.gap_has(b"[{"));
+    run.is_decimal()
+        && (run.len() <= 3 && (is_later || is_descriptor)
+            || first.follows_list() && line.after_bytes.is_some())
+}
+
+/// As in `buffer[3]`, or after the same number in decimal: `45 bytes (0x2d)`.
+fn is_size(run: &Run<'_>) -> bool {
+    let (1, Some(last)) = (run.len(), run.before.last()) else {
+        return false;
+    };
+    match last.kind {
+        Kind::Word => run.gap() == "[" && run.is_decimal() && mark_before(run).is_none(),
+        Kind::Measure => {
+            let size = last
+                .text
+                .split(' ')
+                .next()
+                .and_then(|size| size.parse().ok());
+            run.gap() == " ("
+                && size.is_some()
+                && size == u64::from_str_radix(run.digits(), 16).ok()
+        }
+        _ => false,
+    }
+}
+
+/// As in `[0] 75 unsigned char`.
+fn follows_index(run: &Run<'_>, line: &Line<'_>) -> bool {
+    line.prefix.is_some()
+        && (run.before.len(), run.len()) == (1, 1)
+        && matches!(run.gap(), "] " | "]\t")
+        && run.is_decimal()
+}
+
+fn is_address(run: &Run<'_>) -> bool {
+    run.len() == 1 && run.first.form == Form::MarkedHex && matches!(run.first.width(), 8 | 16)
 }
 
 /// Whether a label, a mark, a bracket or a time leads up to it.

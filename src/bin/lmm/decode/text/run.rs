@@ -13,16 +13,26 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    /// The run that starts at `index`. With `is_alone`, it is that number and no more.
-    pub fn at(line: &'a [Token<'a>], index: usize, first: Number, is_alone: bool) -> Self {
+    /// The run that starts at `index`.
+    pub fn at(line: &'a [Token<'a>], index: usize, first: Number) -> Self {
         let (before, rest) = line.split_at(index);
-        let more = (1..rest.len()).take_while(|&next| !is_alone && goes_on(&rest[next..]));
+        let more = (1..rest.len()).take_while(|&next| goes_on(&rest[next - 1..]));
         let (tokens, after) = rest.split_at(1 + more.count());
         Self {
             tokens,
             before,
             after,
             first,
+        }
+    }
+
+    /// Its first `len` numbers.
+    pub fn start(&self, line: &'a [Token<'a>], len: usize) -> Self {
+        let (tokens, after) = line[self.before.len()..].split_at(len);
+        Self {
+            tokens,
+            after,
+            ..*self
         }
     }
 
@@ -78,9 +88,7 @@ pub fn has_long(line: &[Token<'_>]) -> bool {
         Kind::Literal => true,
         Kind::Number(number) => {
             is_long(number)
-                || index + 2 < line.len()
-                    && goes_on(&line[index + 1..])
-                    && goes_on(&line[index + 2..])
+                || index + 2 < line.len() && goes_on(&line[index..]) && goes_on(&line[index + 1..])
         }
         _ => false,
     })
@@ -90,20 +98,26 @@ fn is_long(number: Number) -> bool {
     number.width() >= 10 && !number.is_decimal()
 }
 
-/// Whether the first token is a number that belongs with the one before it.
+/// Whether the second token is a number that belongs with the first.
 fn goes_on(tokens: &[Token<'_>]) -> bool {
-    let next = &tokens[0];
+    let next = &tokens[1];
     let Some(number) = next.number() else {
         return false;
     };
     if matches!(next.gap, " " | ", ") {
         return true;
     }
-    let ends_label = next.gap_has(b"=") || next.gap.len() > 1 && next.gap.starts_with(':');
+    let ends_label = next.gap_has(b"=")
+        || next.gap.len() > 1 && next.gap.starts_with(':')
+        || next.gap.starts_with(">:");
     // As in `4B 20 FF 29 96 (5)`.
     let is_aside = number.is_decimal()
         && next.gap.ends_with(['(', '['])
         && !next.gap_has(b")],")
-        && tokens.get(1).is_none_or(|after| after.number().is_none());
-    !ends_label && !is_aside
+        && tokens.get(2).is_none_or(|after| after.number().is_none());
+    // As in `Write(new byte[] { 0x29, 0x96 }, 0, 5)`.
+    let is_argument = number.is_decimal()
+        && next.follows_list()
+        && (tokens[0].number()).is_some_and(|last| last.form == Form::MarkedHex);
+    !ends_label && !is_aside && !is_argument
 }

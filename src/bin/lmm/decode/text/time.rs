@@ -53,6 +53,7 @@ pub fn at_start(text: &str, gap: &str) -> Option<(Kind, usize)> {
         ([2, 2, ..], [b'.', ..]) if goes_on(2, b'.') => return None,
         (_, [b'.', ..]) => 1 + marks.iter().take_while(|&&mark| mark == b'.').count(),
         ([1 | 3, 4..=15, ..] | [2, 6..=15, ..], [b',', ..]) if !goes_on(2, b',') => 2,
+        ([_, 1..=15, ..], [b',', 0, ..]) if suffix(&text[len(2)..]) > 1 => 2,
         _ => return None,
     };
     let end = len(groups);
@@ -85,6 +86,12 @@ impl Shape {
     }
 }
 
+/// Whether a word is a whole number with its unit: `995ms`.
+pub fn has_unit(word: &str) -> bool {
+    let len = digits(word.as_bytes());
+    len > 0 && is_unit(&word[len..])
+}
+
 fn digits(bytes: &[u8]) -> usize {
     bytes
         .iter()
@@ -110,14 +117,16 @@ fn suffix(text: &str) -> usize {
     match text.as_bytes() {
         [b'T' | b'Z', ..] => 1,
         [
-            b'+',
+            b'+' | b'-',
             b'0' | b'1',
             b'0'..=b'9',
             b':',
             b'0'..=b'4',
             b'0' | b'5',
-            ..,
-        ] => 6,
+            rest @ ..,
+        ] if !rest.starts_with(b":") => 6,
+        // A time after a date, as in a file's name: `_10-15-30`.
+        [b'_', _, _, b'-', _, _, b'-', b'0'..=b'5', b'0'..=b'9', ..] => 9,
         _ if is_unit(word) || matches!(word, "AM" | "PM") => spaces + word.len(),
         _ => 0,
     }

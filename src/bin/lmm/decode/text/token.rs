@@ -1,8 +1,9 @@
 //! Splits a line into numbers, words, times, arrows and strings, and leaves out comments.
 
-use super::number::Number;
+use super::number::{Form, Number, Reading};
 use super::{column, literal, time};
 use crate::decode::framer::Direction;
+use crate::decode::glance::holds_bytes;
 use crate::decode::lines::Piece;
 use crate::decode::vocabulary::is_unit;
 
@@ -55,6 +56,11 @@ impl Token<'_> {
         self.gap.bytes().any(|byte| marks.contains(&byte))
     }
 
+    /// Whether the gap closes a list, and opens no other.
+    pub fn follows_list(&self) -> bool {
+        self.gap_has(b")]}") && self.gap_has(b",") && !self.gap_has(b"([{")
+    }
+
     /// Whether the gap ends a label: `data: 4B`, `data=4B`.
     pub fn follows_label(&self) -> bool {
         self.gap_has(b":=")
@@ -65,6 +71,8 @@ pub struct Tokens<'a> {
     pub tokens: Vec<Token<'a>>,
     /// The gap after the last of them.
     pub end: &'a str,
+    /// Whether a comment holds what looks like a frame.
+    pub hides_bytes: bool,
 }
 
 pub fn tokens<'a>(piece: Piece<'a>, within: &mut Within) -> Tokens<'a> {
@@ -75,6 +83,7 @@ pub fn tokens<'a>(piece: Piece<'a>, within: &mut Within) -> Tokens<'a> {
         gap: 0,
         tokens: Vec::with_capacity(piece.text.len().min(60) / 3 + 1),
         within: *within,
+        hides_bytes: false,
     };
     let end = lexer.run();
     *within = match lexer.within {
@@ -84,16 +93,25 @@ pub fn tokens<'a>(piece: Piece<'a>, within: &mut Within) -> Tokens<'a> {
     Tokens {
         tokens: lexer.tokens,
         end: &piece.text[lexer.gap.min(end)..end],
+        hides_bytes: lexer.hides_bytes,
     }
 }
 
-/// The length of a cast before a byte.
-fn cast(text: &[u8]) -> Option<usize> {
-    let casts = ["(byte)", "(char)", "(uint8_t)", "(uint8)", "(u8)"];
-    casts
-        .iter()
-        .find(|cast| text.starts_with(cast.as_bytes()))
-        .map(|cast| cast.len())
+/// The length of a cast beside a byte, or of HTML's space.
+fn filler(text: &str) -> Option<usize> {
+    const FILLERS: [&str; 9] = [
+        "(byte)",
+        "(char)",
+        "(unsigned char)",
+        "(uint8_t)",
+        "(uint8)",
+        "(u8)",
+        "(BYTE)",
+        ".toByte()",
+        "&nbsp;",
+    ];
+    let found = FILLERS.iter().find(|filler| text.starts_with(**filler));
+    found.map(|filler| filler.len())
 }
 
 struct Lexer<'a> {
@@ -104,6 +122,7 @@ struct Lexer<'a> {
     gap: usize,
     tokens: Vec<Token<'a>>,
     within: Within,
+    hides_bytes: bool,
 }
 
 impl<'a> Lexer<'a> {
@@ -128,10 +147,11 @@ impl<'a> Lexer<'a> {
                 [b'/', b'*', ..] => self.block_comment(2),
                 [b'/', b'/', ..] | [b'#', ..] if *first == b'/' || self.is_comment() => {
                     self.within = Within::LineComment;
+                    self.hides_bytes |= holds_bytes(self.rest());
                     break;
                 }
                 [b'<' | b'>', ..] => self.angle(),
-                [b'(', ..] => self.at += cast(rest).unwrap_or(1),
+                [b'(' | b'.' | b'&', ..] => self.at += filler(self.rest()).unwrap_or(1),
                 [0x80..=0xFF, ..] => self.other_script(),
                 _ => self.at += 1,
             }
@@ -154,7 +174,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn starts_text_column(&self) -> bool {
-        column::may_start(self.rest()) && column::shows(self.rest(), &self.tokens)
+        column::may_start(self.rest(), &self.tokens) && column::shows(self.rest(), &self.tokens)
     }
 
     fn word(&mut self) {
@@ -167,6 +187,23 @@ impl<'a> Lexer<'a> {
             return self.push(kind, len);
         }
         let (kind, len) = Number::at_start(rest);
+        if self.repeats_last(kind, &rest[..len], gap) {
+            (self.at, self.gap) = (self.at + len, self.at + len);
+            return;
+        }
+        if kind == Kind::Word && time::has_unit(&rest[..len]) {
+            return self.push(Kind::Measure, len);
+        }
+        // A method may be called `b`.
+        if gap.ends_with('.')
+            && gap.len() == 2
+            && self
+                .tokens
+                .last()
+                .is_some_and(|last| last.kind == Kind::Literal)
+        {
+            return self.push(Kind::Word, len);
+        }
         // A variable may be called `f0` or `$1`.
         if after_number.is_none()
             && matches!(rest.as_bytes()[len..], [b'[' | b'=', ..] | [b' ', b'=', ..])
@@ -193,6 +230,38 @@ impl<'a> Lexer<'a> {
         self.push(kind, len);
     }
 
+    /// Whether a word gives a line's only byte again, in decimal: `0x4B  75`.
+    fn repeats_last(&self, kind: Kind, word: &str, gap: &str) -> bool {
+        let (Kind::Number(next), [.., before, last]) = (kind, &self.tokens[..]) else {
+            return false;
+        };
+        let is_same = |hex: Number| {
+            hex.form == Form::MarkedHex
+                && u8::from_str_radix(hex.digits(last), 16)
+                    .is_ok_and(|byte| word.parse() == Ok(byte))
+        };
+        next.is_decimal()
+            && before.number().is_none()
+            && gap.trim_start().is_empty()
+            && last.number().is_some_and(is_same)
+    }
+
+    /// Whether a character is the last number again, as a debugger shows it: `75 'K'`.
+    fn is_last_again(&self, inside: &str) -> bool {
+        let Some(last) = self
+            .tokens
+            .last()
+            .filter(|_| (1..=4).contains(&inside.len()))
+        else {
+            return false;
+        };
+        let is_same = |reading: &Reading| {
+            let mut bytes = Vec::new();
+            reading.append(last, &mut bytes) && bytes == literal::unescaped(inside)
+        };
+        &self.text[self.gap..self.at] == " " && [Reading::Hex, Reading::Decimal].iter().any(is_same)
+    }
+
     /// A string is bytes if it has the prefix `b` or escapes. Of any other, the quotes are a gap.
     fn string(&mut self, opening: usize, quote: u8, has_prefix: bool) {
         let inside = &self.rest()[opening..];
@@ -207,6 +276,10 @@ impl<'a> Lexer<'a> {
         } else {
             literal::end(inside, quote)
         };
+        if let Some(end) = end.filter(|&end| quote == b'\'' && self.is_last_again(&inside[..end])) {
+            self.at += opening + end + 1;
+            return self.gap = self.at;
+        }
         match end.or((!self.piece.ends_line || has_prefix).then_some(inside.len())) {
             Some(end) if literal::is_bytes(&inside[..end], has_prefix) => {
                 self.literal(opening, quote)
@@ -235,7 +308,9 @@ impl<'a> Lexer<'a> {
             return;
         }
         let end = self.rest()[opening..].find("*/");
+        let start = self.at;
         self.at = end.map_or(self.text.len(), |end| self.at + opening + end + 2);
+        self.hides_bytes |= holds_bytes(&self.text[start..self.at]);
         self.gap = self.at;
         self.within = match end {
             Some(_) => Within::Code,
@@ -251,6 +326,15 @@ impl<'a> Lexer<'a> {
         let after = &self.rest()[1..];
         let past_number = after.trim_start_matches(|c: char| c.is_ascii_digit());
         let is_numbered = past_number.len() < after.len();
+        // Bytes in decimal, as `#075#032`, or after an identifier, as `123#4B20`.
+        let digits = after.bytes().take_while(u8::is_ascii_hexdigit).count();
+        let ends_word = matches!(after.as_bytes().get(digits), None | Some(b'#'));
+        let is_glued = self.at == self.gap && self.at > 0;
+        let is_decimal = digits == 3 && after.len() - past_number.len() == 3;
+        let has_id = matches!(self.tokens.last(), Some(id) if matches!(id.text.len(), 3 | 8));
+        if ends_word && (is_decimal || is_glued && has_id && digits > 0 && digits % 2 == 0) {
+            return false;
+        }
         match self.tokens.last().map(|token| token.kind) {
             Some(Kind::Number(_) | Kind::Literal) => true,
             Some(_) => !is_numbered && !self.text[..self.at].ends_with([']', '~']),
