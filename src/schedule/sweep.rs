@@ -110,7 +110,7 @@ pub(crate) struct Tally<'a, const N: usize> {
 }
 
 impl<'a, const N: usize> Tally<'a, N> {
-    /// `steps` has an entry for each count in `sweep`. They are all zeros, unless this resumes.
+    /// `steps` has an entry for each count in `sweep`. They must be zeros.
     #[inline]
     pub(crate) const fn new(sweep: &'a Sweep, budget: Budget, steps: &'a mut [i32; N]) -> Self {
         Self {
@@ -165,17 +165,6 @@ impl<'a, const N: usize> Tally<'a, N> {
             steps = rest;
         }
         Millivolts::new(peak as u32)
-    }
-
-    /// The millivolts just before count 0, with which [`resume`](Self::resume) goes on.
-    pub(crate) const fn carried(&self) -> i32 {
-        self.carried
-    }
-
-    /// Goes on with the steps of an earlier tally.
-    pub(crate) const fn resume(mut self, carried: i32) -> Self {
-        self.carried = carried;
-        self
     }
 
     /// Turns the steps into the voltage at each turn-on count.

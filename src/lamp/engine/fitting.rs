@@ -241,26 +241,15 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
 
     #[inline(never)]
     fn light_what_has_room(&mut self, source: &Source, terms: &Terms) {
-        let (mut steps, whole) = ([0; PIXELS], Share::of(Dimming::to(Scale::FULL)));
         // A gliding lamp keeps no index, and goes without this.
-        if let Some(sweep) = self.index.sweep() {
-            let (_, carried) = self.tally(sweep, source, whole, terms, &mut steps);
-            self.give_single_counts(source, terms, &mut steps, carried);
-        }
-    }
-
-    #[inline(never)] // Saves stack.
-    fn give_single_counts(
-        &mut self,
-        source: &Source,
-        terms: &Terms,
-        steps: &mut [i32; PIXELS],
-        carried: i32,
-    ) {
         let Some(sweep) = self.index.sweep() else {
             return;
         };
-        let tally = Tally::new(sweep, source.budget, steps).resume(carried);
+        let (mut steps, whole) = ([0; PIXELS], Share::of(Dimming::to(Scale::FULL)));
+        let mut tally = Tally::new(sweep, source.budget, &mut steps);
+        for index in 0..self.layout.wirings().len() {
+            self.add_chip(&mut tally, source, whole, terms, index);
+        }
         let (mut room, mut peak) = (tally.into_levels(), Millivolts::ZERO);
         for (slot, pixel) in self.layout.slots().iter().zip(&mut self.pixels) {
             let is_free =

@@ -138,11 +138,9 @@ impl<'a> OutputChanges<'a> {
     #[inline(never)]
     fn add_moved(&mut self, bit: u16, number: usize, pixel: &PixelState, old: Track) {
         self.outlook.add_ceiling(pixel.track);
-        let mut before = *pixel;
-        before.track = old;
         if let Some(slot) = self.slots.get(number) {
-            let outputs = [&before, pixel].map(|pixel| pixel.output(slot, self.level));
-            self.add(bit, outputs[0], outputs[1]);
+            let before = pixel.output_at(old, slot, self.level);
+            self.add(bit, before, pixel.output(slot, self.level));
         }
     }
 }

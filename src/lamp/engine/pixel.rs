@@ -73,7 +73,7 @@ impl PixelState {
     /// The width that is sent: what the budget has granted, times the level and the mask.
     #[inline]
     pub fn output(&self, slot: &Slot, level: Scale) -> Width {
-        self.output_of(self.track.held(), slot, level)
+        self.output_at(self.track, slot, level)
     }
 
     /// The same at the full level.
@@ -82,12 +82,23 @@ impl PixelState {
         self.mask.apply(self.track.held()).min(self.track.ceiling())
     }
 
+    /// The same, with another `track`.
+    #[inline]
+    pub fn output_at(&self, track: Track, slot: &Slot, level: Scale) -> Width {
+        self.dim(track.held(), slot, level).min(track.ceiling())
+    }
+
     /// The same, if it were granted `width`.
     #[inline]
-    pub fn output_of(&self, mut width: Width, slot: &Slot, level: Scale) -> Width {
+    pub fn output_of(&self, width: Width, slot: &Slot, level: Scale) -> Width {
+        self.dim(width, slot, level).min(self.track.ceiling())
+    }
+
+    #[inline]
+    fn dim(&self, mut width: Width, slot: &Slot, level: Scale) -> Width {
         if level != Scale::FULL {
             width = level.apply(width).max(slot.minimum.min(width));
         }
-        self.mask.apply(width).min(self.track.ceiling())
+        self.mask.apply(width)
     }
 }

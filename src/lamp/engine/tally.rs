@@ -303,58 +303,41 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         peak
     }
 
-    #[inline(never)]
-    fn peak(&self, sweep: &Sweep, source: &Source, share: Share, terms: &Terms) -> u32 {
-        self.tally(sweep, source, share, terms, &mut [0; PIXELS]).0
-    }
-
-    /// Adds up the pixels of one source, from `steps` of zero. The result is its peak, and what
-    /// [resumes](Tally::resume) the tally if no chip is adrift.
-    ///
     /// Chips that are adrift may peak at the same instant as the others, so their own peaks are
     /// added.
     #[inline(never)]
-    pub(super) fn tally(
-        &self,
-        sweep: &Sweep,
-        source: &Source,
-        share: Share,
-        terms: &Terms,
-        steps: &mut [i32; PIXELS],
-    ) -> (u32, i32) {
-        let (mut left, mut peak) = (chip_bit(self.layout.wirings().len()) - 1, 0);
-        loop {
+    fn peak(&self, sweep: &Sweep, source: &Source, share: Share, terms: &Terms) -> u32 {
+        let chips = self.layout.wirings().len();
+        let (mut left, mut peak) = (chip_bit(chips) - 1, 0);
+        while left != 0 {
             let group = match left & !terms.adrift {
                 0 => left & left.wrapping_neg(),
                 in_step => in_step,
             };
-            let mut tally = Tally::new(sweep, source.budget, steps);
-            for index in 0..self.layout.wirings().len() {
-                if group & chip_bit(index) != 0 {
-                    self.add_chip(&mut tally, source, share, index, terms.standing(index));
-                }
+            let mut steps = [0; PIXELS];
+            let mut tally = Tally::new(sweep, source.budget, &mut steps);
+            for index in (0..chips).filter(|&index| group & chip_bit(index) != 0) {
+                self.add_chip(&mut tally, source, share, terms, index);
             }
-            peak += tally.peak().get();
-            left &= !group;
-            if left == 0 {
-                return (peak, tally.carried());
-            }
-            *steps = [0; PIXELS];
+            (left, peak) = (left & !group, peak + tally.peak().get());
         }
+        peak
     }
 
+    /// Adds the pixels that one chip has on a source.
     #[inline(never)] // Saves stack.
-    fn add_chip(
+    pub(super) fn add_chip(
         &self,
         tally: &mut Tally<'_, PIXELS>,
         source: &Source,
         share: Share,
+        terms: &Terms,
         index: usize,
-        standing: Standing,
     ) {
         let Some((wiring, record)) = self.chip(index) else {
             return;
         };
+        let standing = terms.standing(index);
         let factor = match standing {
             Standing::Free => share.protected,
             _ => record.limp_home.union(),
