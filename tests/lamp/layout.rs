@@ -1,6 +1,6 @@
 //! What a layout refuses.
 
-use ti_lmm::lamp::{Chip, Config, Lamp, Layout, LayoutError, Pixel};
+use ti_lmm::lamp::{Channel, Chip, Config, Lamp, Layout, LayoutError, Pixel};
 use ti_lmm::schedule::{self, Budget};
 use ti_lmm::units::{Address, ForwardVoltage, Millivolts, Phase, Width};
 use ti_lmm::{Part, layout};
@@ -103,6 +103,42 @@ fn a_pixel_needs_a_channel_and_a_source_of_its_own() {
     };
     assert_eq!(refusal(&[A], &alone(55_000), &[BUDGET]), None);
     refused(&[A], &alone(55_001), "pixel 0: this pixel alone is over");
+}
+
+#[test]
+fn a_pixel_past_the_absolute_limit_of_its_switch_is_refused_by_name() {
+    for (part, most) in [(Part::Tps92661, 7000), (Part::Tps92662, 20_000)] {
+        let chip = Chip::new(part, 5).unwrap();
+        let pixels = |millivolts| {
+            let vf = ForwardVoltage::saturating(millivolts);
+            [pixel(5, 1), Pixel::on(chip, Channel::of::<2>(), vf)]
+        };
+        assert_eq!(refusal(&[chip], &pixels(most), &[BUDGET]), None);
+        refused(
+            &[chip],
+            &pixels(most + 1),
+            "pixel 1: its forward voltage is past",
+        );
+    }
+}
+
+#[test]
+fn the_compile_error_of_a_layout_names_the_pixel_or_the_chip() {
+    let message = |chips: &[Chip], pixels: &[Pixel]| {
+        let error = Layout::<64, 4>::new(chips, pixels, &[BUDGET]).unwrap_err();
+        (error.message().as_str().to_owned(), error.summary())
+    };
+    let (text, summary) = message(&[A], &Pixel::in_order::<17>(&[A], VF));
+    assert_eq!(text, format!("pixel 16: {summary}"));
+    let (text, summary) = message(&[A, B, B], &[]);
+    assert_eq!(text, format!("chip 30: {summary}"));
+}
+
+#[test]
+fn a_pixels_address_makes_a_chip_if_its_generation_has_it() {
+    let chip = |address| pixel(address, 1).address().convert().map(Chip::tps92664);
+    assert_eq!(chip(15).map(Chip::address), Ok(15));
+    assert!(chip(16).is_err());
 }
 
 #[test]

@@ -7,7 +7,7 @@ use ti_lmm::sim::{self, BreakEcho, Latching};
 use ti_lmm::tps92662::registers::Addressing;
 use ti_lmm::units::{Baud, Hertz, Micros, Millivolts, Phase};
 
-use crate::rig::{FAMILIES, FIRST, MIXED, PAIR, Plan, SECOND, THIRD, on_both};
+use crate::rig::{FAMILIES, FIRST, MIXED, Mode, PAIR, Plan, SECOND, THIRD, on_both, width};
 
 #[test]
 fn every_family_starts_dark_on_every_kind_of_line() {
@@ -309,4 +309,28 @@ fn the_default_addressing_is_not_broadcast() {
         let (frames, _) = rig.traffic(|rig| rig.start().unwrap());
         assert!(frames.iter().all(|frame| frame[2] != 0x83));
     });
+}
+
+#[test]
+fn start_ends_with_the_new_pattern_on_chips_that_were_lit_with_another() {
+    for parts in FAMILIES {
+        let mut rig = Plan::new(parts).started(Mode::Blocking);
+        // Each fills the budget with half of the pixels, so the one must shrink before the other grows.
+        let halves = [0, 1].map(|half| {
+            let mut pattern = rig.flat(20);
+            pattern
+                .iter_mut()
+                .skip(half)
+                .step_by(2)
+                .for_each(|lit| *lit = width(1000));
+            pattern
+        });
+        rig.show(&halves[0]).unwrap();
+        rig.reboot();
+        let scale = rig.set(&halves[1]).unwrap().scale();
+        rig.start().unwrap();
+        let expected: Vec<_> = halves[1].iter().map(|&lit| scale.apply(lit)).collect();
+        assert_eq!(rig.settled(), expected, "{parts:?}");
+        rig.assert_shown();
+    }
 }

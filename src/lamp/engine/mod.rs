@@ -3,6 +3,7 @@
 //! [`State`] decides on whole exchanges. [`Engine`] joins it to the bus's own state machine, and so
 //! asks for single actions; `Lamp` hands the same exchanges to its `Bus`.
 
+mod answer;
 mod audit;
 mod bring_up;
 mod change;

@@ -3,6 +3,7 @@
 use embedded_hal_nb::nb;
 use embedded_hal_nb::serial::{Read, Write};
 use fastrand::Rng;
+use ti_lmm::bus::Endpoint;
 use ti_lmm::lamp::{Action, Event, Report};
 use ti_lmm::schedule::Scale;
 use ti_lmm::units::{Micros, Width};
@@ -270,6 +271,31 @@ fn it_recovers_from_a_brown_out_in_the_middle_of_a_transfer() {
             firmware.run(5, |_, _| {});
             firmware.judge_the_end(&beam, &case, figures);
         }
+    });
+    figures.assert_met();
+}
+
+#[test]
+fn the_firmware_can_read_a_chip_itself_while_the_engine_is_idle() {
+    let figures = sweep("DMA with other reads", Kind::ALL, 5, |case, figures| {
+        let (mut firmware, beam) = (Firmware::new(&case, 100), case.pattern());
+        firmware.judge_the_end(&beam, &case, figures);
+        let chip = firmware.rig.chips[1].clone();
+        let from = Endpoint::new(chip.part(), chip.address()).unwrap();
+        for turn in 0..20 {
+            let mut pattern = beam.clone();
+            pattern.rotate_left(turn);
+            firmware.engine.set(&pattern).unwrap();
+            firmware.run(3, |_, _| {});
+            while !matches!(firmware.job, Job::None) {
+                firmware.rig.run_for(30);
+                firmware.interrupt();
+            }
+            let read = firmware.rig.read(from, 0x20, 1).unwrap();
+            assert_eq!(read, [chip.peek(0x20)]);
+        }
+        firmware.judge_the_end(&beam, &case, figures);
+        figures.at_most("retries", firmware.engine.counters().retries(), 0);
     });
     figures.assert_met();
 }
