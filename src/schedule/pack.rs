@@ -4,11 +4,14 @@ use super::limiter::{Dimming, MIN_LIT_WIDTH, least_dimming};
 use super::plan::{PerPixel, per_pixel, set};
 use super::profile::{Block, COUNTS, Profile};
 use super::spread::Spread;
-use super::{Budget, Error, Led, Limit, Outcome, OverBudget, Plan, Planner};
+use super::{Budget, Error, Led, Limit, Outcome, OverBudget, Plan, Planner, Scale};
 use crate::units::{Millivolts, Phase, Pulse, Width};
 
 /// How many of a source's pulses the best-fit pass takes out of the chain, in each of its tries.
 const REFITTED: [usize; 2] = [8, 32];
+
+/// The factors at which dark pixels are tried. Spread phases are kept if they reach the first.
+const TRIED_WITH_DARK_PIXELS: [u16; 3] = [640, 512, 384];
 
 impl<const N: usize> Planner<'_, N> {
     /// Gives a pattern the phases that let the most of it through.
@@ -19,7 +22,8 @@ impl<const N: usize> Planner<'_, N> {
     /// n log n, and the search takes 4 KiB of stack beside its lists of pixels.
     ///
     /// The phase of a dark or a fully lit pixel makes no difference to this pattern. Those pixels
-    /// are spread over the period, so that the phases stay useful if their widths change.
+    /// are spread over the period, or put in its emptiest parts, so that the phases stay useful if
+    /// their widths change.
     ///
     /// Another pattern gets other phases, and a phase cannot jump safely under a lit pixel. For a
     /// beam that moves, see [`tune`](Self::tune).
@@ -57,6 +61,7 @@ impl<const N: usize> Planner<'_, N> {
         })?;
         for (source, budget) in self.sources() {
             self.spread_steady_pixels(source, budget, &mut packer.pulses);
+            packer.make_room_for_dark_pixels(source, budget);
         }
         Ok(self.plan(packer.pulses, outcome))
     }
@@ -120,6 +125,62 @@ impl<const N: usize> Packer<'_, N> {
             highest = highest.max(OverBudget::check(source - first, budget, peak)?);
         }
         Ok(highest)
+    }
+
+    /// Equal pulses can pack into tight clusters, and then a pixel at a spread phase could light
+    /// only beside very narrow ones. So this tries the dark pixels at the mean width, with all the
+    /// widths ever shorter, until either their spread phases or the best places for them fit.
+    fn make_room_for_dark_pixels(&mut self, source: u8, budget: Budget) {
+        let (leds, profile) = (self.planner.leds(), &mut self.profile);
+        let widths = self
+            .planner
+            .with(source, &self.pulses)
+            .map(|(_, pulse)| pulse.width().get());
+        let (sum, lit) = widths.fold((0, 0), |(sum, lit), width| {
+            (sum + u32::from(width), lit + u32::from(width > 0))
+        });
+        let mean = Width::saturating(sum.checked_div(lit).unwrap_or(0) as u16);
+        let (closed, ceiling) = (
+            self.planner.closed(source, budget) as i32,
+            budget.available().get() as i32,
+        );
+        let is_dark = |led: Led, pulse: Pulse| Block::new(budget, led, pulse.width()).span == 0;
+        for scale in TRIED_WITH_DARK_PIXELS.map(Scale::saturating) {
+            let block = |led, pulse: Pulse| match is_dark(led, pulse) {
+                true => Block::new(budget, led, scale.apply(mean)),
+                false => Block::new(budget, led, scale.apply(pulse.width())),
+            };
+            let pixels = self.planner.with(source, &self.pulses);
+            let blocks = pixels
+                .map(|(led, pulse)| (is_dark(led, pulse), (pulse.phase(), block(led, pulse))));
+            profile.rebuild(closed, blocks.clone().map(|(_, block)| block));
+            if profile.peak() <= ceiling {
+                return;
+            }
+            profile.rebuild(
+                closed,
+                blocks.filter_map(|(is_dark, block)| (!is_dark).then_some(block)),
+            );
+            let mut placed = self.pulses.clone();
+            let pixels = leds.iter().zip(placed.iter_mut());
+            let mut dark =
+                pixels.filter(|(led, pulse)| led.source() == source && is_dark(**led, **pulse));
+            let all_fit = dark.all(|(&led, pulse)| {
+                let (block, width) = (block(led, *pulse), pulse.width());
+                let phase = profile.best_fit(block, ceiling);
+                phase
+                    .inspect(|&phase| {
+                        profile.add(phase, block);
+                        *pulse = Pulse::new(phase, width);
+                    })
+                    .is_some()
+            });
+            drop(dark);
+            if all_fit {
+                self.pulses = placed;
+                return;
+            }
+        }
     }
 
     fn pack_source(&mut self, source: u8, budget: Budget, dimming: Dimming) -> Millivolts {

@@ -23,9 +23,9 @@ enum Flow {
 }
 
 /// What a read-back is compared by. The widths may have changed again by the time it comes.
-fn digest(data: &[u8], check: u8) -> u16 {
-    match data {
-        [byte] => (byte & check).into(),
+fn digest(data: &[u8]) -> u16 {
+    match *data {
+        [byte] => byte.into(),
         _ => crc16(data),
     }
 }
@@ -47,17 +47,22 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 AfterReset::Lights => task.job == Job::Widths && record.stage >= Stage::Placed,
                 _ => task.job == Job::Release,
             };
+        let resets = self.resets;
         let flow = match result {
             // It may have reset since the check, and is then lit with one phase for all channels.
             Err(Cause::NoReply) if is_exposed => Ok(Flow::Follow(Step::Probe)),
             Err(cause) => Err(cause),
             Ok(data) => self.take_answer(owner, &mut task, command, data, prompt),
         };
-        if task.step == Step::Probe && !matches!(flow, Ok(Flow::Done)) {
-            let setting = match (task.job, &flow) {
-                (Job::Release, Ok(Flow::Void)) => Setting::UndoRelease(task.value as u8),
-                _ => Setting::Dark,
-            };
+        let has_reset = self.resets != resets;
+        let undoing = match (task.step, task.job) {
+            (Step::Probe | Step::Recheck, Job::Release) if has_reset => {
+                Some(Setting::UndoRelease(task.value as u8))
+            }
+            (Step::Probe, _) if !matches!(flow, Ok(Flow::Done)) => Some(Setting::Dark),
+            _ => None,
+        };
+        if let Some(setting) = undoing {
             self.traffic.blind_write = Some((index as u8, setting));
         }
         match flow {
@@ -96,7 +101,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             return Ok(Flow::Void);
         };
         let (chip, first) = (wiring.chip, data.first().copied().unwrap_or(0));
-        // A line that is stuck low gives zeros with a valid CRC.
+
         let unproven = data.iter().all(|&byte| byte == 0) && task.step != Step::Reread;
         Ok(match (task.step, task.job.kind()) {
             (Step::Prove, _) | (_, Kind::Identify) => {
@@ -136,9 +141,11 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 if acknowledged {
                     return Ok(self.next_frame(index, task, chip));
                 }
-                task.value = digest(frame.data(), frame.check);
+                task.value = digest(frame.data());
                 match task.job.setting() {
                     Some(Setting::ClearFaults(_) | Setting::LeaveStandalone) => Flow::Done,
+                    // A chip that has reset may acknowledge too.
+                    Some(Setting::Release) => Flow::Follow(Step::Recheck),
                     _ if record.counts_unchecked && task.job == Job::Widths => {
                         Flow::Follow(Step::Recheck)
                     }
@@ -147,7 +154,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 }
             }
             (Step::Verify | Step::VerifyLate, _) => {
-                let agrees = digest(data, frame.check) == task.value;
+                let ignored = if data.len() == 1 { !frame.check } else { 0 };
+                let agrees = (digest(data) ^ task.value) & !u16::from(ignored) == 0;
                 let counts = matches!(task.job, Job::Widths | Job::Phases);
                 if task.job == Job::Release {
                     // What FS_PIN reads as is not known, so the acknowledge has to do.
@@ -271,11 +279,14 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if task.job == darkening_job(wiring.chip) {
             (record.channels.lit, record.channels.darkened) = (!task.dark, 0);
         }
-        // Where PWR shares a register with a setting, making that setting can hide a reset.
+        // Writing PWR, or a setting that shares its register, can hide a reset just before.
         let shares_pwr = matches!(task.job, Job::Role | Job::Watchdog | Job::Link);
-        let wrote = task.step == Step::Verify;
-        if shares_pwr && wrote && family.controls.is_none() && record.stage >= Stage::Placed {
+        let may_hide_reset = task.job == Job::SetPwr || shares_pwr && family.controls.is_none();
+        if may_hide_reset && task.step == Step::Verify && record.stage >= Stage::Placed {
             record.todo.insert(Job::ReadPhases);
+        }
+        if Jobs::PATTERN.contains(task.job) && !record.has_any(Jobs::PATTERN) {
+            record.has_shown |= record.channels.lit != 0;
         }
         if task.job == Job::SendClock {
             self.start_clock();

@@ -153,21 +153,28 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             return;
         };
         let phases = (wiring.chip.family.decode)(found, self.config.short_frames);
+        let pixels = wiring.channels().zip(phases);
         let mut moved = 0_u16;
-        for ((bit, pixel), phase) in wiring.channels().zip(phases) {
-            if let Some(state) = self.pixels.get_mut(pixel)
-                && state.phase() != phase
+        for ((bit, pixel), phase) in pixels.clone() {
+            if self
+                .pixels
+                .get(pixel)
+                .is_some_and(|state| state.phase() != phase)
             {
-                state.set_phase(phase);
                 moved |= bit;
             }
         }
-        self.phases_have_changed();
         if moved.count_ones() > MOST_UPSET_PHASES {
             self.has_reset(index);
         } else if let Some(record) = self.chips.get_mut(index) {
+            for ((_, pixel), phase) in pixels {
+                if let Some(state) = self.pixels.get_mut(pixel) {
+                    state.set_phase(phase);
+                }
+            }
             record.news.report_repair();
             record.mark_unconfirmed();
+            self.phases_have_changed();
             self.forget_pulses(index, moved);
             self.invalidate_targets();
         }

@@ -44,7 +44,8 @@ impl Stage {
                 }
             }
             Self::Darkening => const { Jobs::of(&[Link, SetPwr, NoDriverCheck, Role, EndStage]) },
-            Self::Placing => const { Jobs::of(&[Divider, Edge, Phases, EndStage]) },
+            // The widths again, as setting PWR may have hidden a reset since they were darkened.
+            Self::Placing => const { Jobs::of(&[Widths, Divider, Edge, Phases, EndStage]) },
             Self::Arming => const { Jobs::of(&[LimpHome, Timeout, Watchdog, Release, EndStage]) },
             Self::Dark | Self::Placed | Self::Running => Jobs::NONE,
         }
@@ -107,9 +108,6 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 record.limp_home = Track::steady(Width::FULL);
             }
             Stage::Placing => {
-                if darkening_job(wiring.chip) != Job::Widths {
-                    jobs.insert(Job::Widths);
-                }
                 if config.standalone_exit {
                     jobs.insert(Job::LeaveStandalone);
                 }
@@ -129,7 +127,11 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         }
         if matches!(stage, Stage::Identifying | Stage::Darkening) {
             (record.todo, record.task, record.owed) = (Jobs::NONE, None, Jobs::NONE);
-            (record.channels.moving, record.counts_unchecked) = (0, false);
+            (
+                record.channels.moving,
+                record.counts_unchecked,
+                record.has_shown,
+            ) = (0, false, false);
         }
         if jobs.contains(Job::Widths) {
             record.channels.unsent = u16::MAX;

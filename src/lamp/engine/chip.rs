@@ -96,6 +96,8 @@ pub(super) struct ChipRecord {
     pub adrift: bool,
     /// A TPS92661 has been sent OFF counts since it was last seen not to have reset.
     pub counts_unchecked: bool,
+    /// It has confirmed a pattern that lights it, since it was last darkened.
+    pub has_shown: bool,
     /// FS_PIN has read back as it was written, so it can be audited.
     pub reads_fs_pin: bool,
     pub dark_when_absent: bool,
@@ -128,6 +130,7 @@ impl ChipRecord {
         limp_home: Track::steady(Width::FULL),
         adrift: true,
         counts_unchecked: false,
+        has_shown: false,
         reads_fs_pin: false,
         dark_when_absent: false,
         news: News::NONE,

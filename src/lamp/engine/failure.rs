@@ -71,7 +71,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 self.enter(index, Stage::Identifying);
             }
         }
-        let others_answer = self.others_answer(index);
+        let (others_answer, expiry) = (self.others_answer(index), self.shortest_expiry());
         let clock_is_missed = index == 0 && self.clock_is_missed();
         let record = self.chips.get_mut(index)?;
         let most_doublings = match (loss, after_reset) {
@@ -82,6 +82,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         };
         record.retry_in = (1 << (record.losses.min(most_doublings) % 16)) - 1;
         record.losses = record.losses.saturating_add(1);
+        if loss == Loss::LimpHome && record.losses == 2 {
+            // The retry at once has failed too. The next must not feed its watchdog before that expires.
+            record.wait.hold(expiry);
+        }
         record.link = Link::Lost(loss);
         record.news.report_lost();
         // The blind writes that darkened these may not have arrived either.
@@ -107,6 +111,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             self.invalidate_targets();
             if index == 0 {
                 self.doubt_leader();
+            } else if wiring.chip.needs_leaders_clock() {
+                self.suspect_second_clock();
             }
         }
         Some(())
@@ -118,31 +124,41 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     /// Whether a chip that cannot be heard has limp-home widths that beat what it may be showing.
-    fn is_better_in_limp_home(&self, wiring: &Wiring, record: &ChipRecord) -> bool {
-        let (mut limp_home, mut wanted) = (0, 0);
-        for (bit, pixel) in wiring.channels() {
-            if let Some(slot) = self.layout.slots().get(pixel)
-                && let Some(state) = self.pixels.get(pixel)
-                && slot.limp_home != Width::DARK
-            {
-                limp_home |= bit;
-                if state.requested() != Width::DARK {
-                    wanted |= bit;
-                }
-            }
-        }
+    pub(super) fn is_better_in_limp_home(&self, wiring: &Wiring, record: &ChipRecord) -> bool {
         let channels = record.channels;
-        let shown = match wiring.chip.family.after_reset {
+        let lit = match wiring.chip.family.after_reset {
+            _ if !record.has_shown => 0,
             // Blind writes go on following the pattern, up to the ceilings.
             AfterReset::FailSafe => channels.lit | !channels.dark,
             _ => channels.lit & !channels.darkened,
         };
+        let (mut limp_home, mut is_missing, mut gain) = (0, false, 0);
+        for (bit, pixel) in wiring.channels() {
+            if let Some(slot) = self.layout.slots().get(pixel)
+                && let Some(state) = self.pixels.get(pixel)
+            {
+                let shown = if lit & bit != 0 {
+                    state.track.held()
+                } else {
+                    Width::DARK
+                };
+                let wanted = slot.limp_home.min(state.requested());
+                limp_home |= if slot.limp_home != Width::DARK {
+                    bit
+                } else {
+                    0
+                };
+                is_missing |= wanted != Width::DARK && shown == Width::DARK;
+                gain += i32::from(wanted.get()) - i32::from(shown.get());
+            }
+        }
         // A TPS92661 is lit by the write itself, which the budget must have allowed for.
         let may_light = wiring.chip.family.after_reset != AfterReset::Disabled
             || record.stage == Stage::Running
-            || record.stage < Stage::Placed && limp_home & !channels.lit == 0;
+            || record.stage < Stage::Placed && limp_home & !channels.lit == 0
+            || self.chips().all(|(_, other)| other.stage >= Stage::Placed);
         let is_better = record.stage < Stage::Placed
-            || wanted & !shown != 0 && limp_home & channels.masked == 0;
+            || (is_missing || gain > 0) && limp_home & channels.masked == 0;
         self.config.watchdog.is_some() && limp_home != 0 && may_light && is_better
     }
 

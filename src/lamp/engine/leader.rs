@@ -168,6 +168,15 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         }
     }
 
+    /// A follower that sends a clock of its own spoils the leader's.
+    pub(super) fn suspect_second_clock(&mut self) {
+        for (wiring, record) in self.chips_mut() {
+            if wiring.chip.has_oscillator() && record.is_running() {
+                record.todo.insert(Job::ReadControls);
+            }
+        }
+    }
+
     /// Says whether a chip's failure is to be put down to the clock, and not to the chip.
     pub(super) fn blame_clock(&mut self, index: usize) -> bool {
         let Some((wiring, record)) = self.chip(index) else {
@@ -178,6 +187,14 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         }
         if self.leader.clock == Clock::On {
             self.suspect_leader();
+            return false;
+        }
+        // With no chip answering it may be the line, and then this one must not stay dark.
+        if self.leader_is_lost()
+            && !self.others_answer(index)
+            && record.stage >= Stage::Placed
+            && self.is_better_in_limp_home(wiring, record)
+        {
             return false;
         }
         if record.link != Link::AwaitingClock {
@@ -209,8 +226,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     pub(super) fn doubt_leader(&mut self) {
         if self.leader_sends_clock() {
             (self.leader.clock, self.leader.presumed_adrift) = (Clock::Doubted, 0);
-            self.chips_mut()
-                .for_each(|(_, record)| record.request_status());
+            self.request_every_status();
             self.stagger_tries();
         }
     }

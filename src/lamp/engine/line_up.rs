@@ -10,18 +10,19 @@
 //! |---|---|---|
 //! | `Idle` | A chip is adrift, and every chip that answers has its phases | `Confirming` if SYNC is pulsed, else `Choosing` |
 //! | `Confirming` | The leader's status shows that it still pulses SYNC | `Idle` |
-//! | `Choosing` | At once. A chip that fails before the jump leads back here | `Blanking`, or `Broadcasting` if nothing is lit |
+//! | `Choosing` | The last exchange has worked. A chip that fails before the jump leads back here | `Blanking`, or `Broadcasting` if nothing is lit |
 //! | `Blanking` | The chips have confirmed it | `Settling` |
 //! | `Settling` | Two periods have passed | `Broadcasting` |
 //! | `Broadcasting` | The counters have been restarted twice, as a broadcast has no proof | `Enabling` |
 //! | `Enabling` | The leader drives SYNC, if there is a wire | `Jumping` |
-//! | `Jumping` | A period has passed, or two if the broadcast may not have reached every chip | `Relighting` |
+//! | `Jumping` | A period has passed, or two if the broadcast may not have reached every chip. With no SYNC, each chip has answered again | `Relighting` |
 //! | `Relighting` | The widths fit whichever chips are still adrift | `Idle` |
 
 use super::State;
 use super::chip::Stage;
 use super::command::{Command, Purpose};
 use super::job::{Job, Jobs};
+use super::priority::Last;
 use super::sources::Source;
 use super::time::Countdown;
 use crate::lamp::Warning;
@@ -52,6 +53,8 @@ pub(super) struct LineUp {
     step: Step,
     /// The chips that will be in step at the end.
     chips: u32,
+    /// The chips whose counters are meant to jump. Any that fails meanwhile may or may not have.
+    taking_part: u32,
     pub wait: Countdown,
 }
 
@@ -59,6 +62,7 @@ impl LineUp {
     pub const IDLE: Self = Self {
         step: Step::Idle,
         chips: 0,
+        taking_part: 0,
         wait: Countdown::OVER,
     };
 
@@ -120,7 +124,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 self.line_up.chips = 0;
                 Step::Jumping
             }
-            Step::Choosing => self.blank(),
+            Step::Choosing => match self.doubts_line() {
+                true => return false,
+                false => self.blank(),
+            },
             Step::Blanking => {
                 let mut answering = self.chips().filter(|(_, record)| record.answers());
                 if answering.any(|(_, record)| record.channels.lit & record.channels.blanked != 0) {
@@ -148,12 +155,21 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                     // It must not start to pulse SYNC when it comes back beside lit chips.
                     self.leader.drives_sync = false;
                 }
+                if !self.leader.drives_sync {
+                    // Only a chip that still answers is taken to have heard the broadcast.
+                    self.request_every_status();
+                }
                 let all_heard = broadcasts && self.census().silent == 0;
                 let time = self.periods(if all_heard { 1 } else { 2 });
                 self.line_up.wait.hold(time);
                 Step::Jumping
             }
+            Step::Jumping if self.any_is_unconfirmed() => return false,
             Step::Jumping => {
+                let taking_part = core::mem::take(&mut self.line_up.taking_part);
+                for (index, (_, record)) in self.chips_mut().enumerate() {
+                    record.adrift |= taking_part & chip_bit(index) != 0;
+                }
                 self.end_drift();
                 Step::Relighting
             }
@@ -190,13 +206,17 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             return false;
         }
         let is_pulsed = leader_leads && self.leader.drives_sync;
+        let can_confirm = is_pulsed && curable != 0;
+        let can_jump = leader_leads && !is_pulsed || curable != 0 && self.traffic.broadcasts;
         if self.was_left_in_step() {
             self.line_up.chips = curable;
             self.end_drift();
-        } else if is_pulsed && curable != 0 {
+        } else if (can_confirm || can_jump) && self.doubts_line() {
+            return false;
+        } else if can_confirm {
             (self.line_up.step, self.line_up.chips) = (Step::Confirming, curable);
             self.suspect_leader();
-        } else if leader_leads && !is_pulsed || curable != 0 && self.traffic.broadcasts {
+        } else if can_jump {
             self.line_up.step = Step::Choosing;
         } else if let Some(index) = placed {
             // Nothing can put it in step, so it runs adrift.
@@ -228,6 +248,25 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             })
     }
 
+    /// What is darkened over a dead line could not be lit again. So after a failure this asks the
+    /// chips for their status, and says to wait.
+    fn doubts_line(&mut self) -> bool {
+        let is_in_doubt =
+            self.traffic.last == Last::Failed && self.chips().any(|(_, record)| record.answers());
+        if is_in_doubt {
+            self.request_every_status();
+        }
+        is_in_doubt
+    }
+
+    /// Whether a chip that is to be in step has yet to give its status.
+    fn any_is_unconfirmed(&self) -> bool {
+        let mut chips = self.chips().enumerate();
+        chips.any(|(index, (_, record))| {
+            self.line_up.chips & chip_bit(index) != 0 && record.has(Job::Status)
+        })
+    }
+
     fn end_drift(&mut self) {
         let pulsed = self.leader.drives_sync || self.line_up.step != Step::Confirming;
         let in_step = if pulsed { self.line_up.chips } else { 0 };
@@ -256,6 +295,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 self.line_up.chips |= chip_bit(index);
             }
         }
+        self.line_up.taking_part = taking_part;
         for source in (0..).map_while(|index| self.source(index)) {
             any_lit |= self.keep_lit(&source, taking_part, &mut kept);
         }

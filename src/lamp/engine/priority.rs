@@ -8,7 +8,7 @@
 //! 6. Supervision, when the caller allows time for it.
 
 use super::State;
-use super::chip::{Link, Stage};
+use super::chip::{Link, Loss, Stage};
 use super::command::{Command, Owner, Purpose, Urgency};
 use super::job::{Job, Jobs};
 use super::task::Task;
@@ -160,7 +160,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Takes the result of the last command.
     #[inline(never)] // Saves stack.
     pub fn complete(&mut self, command: &Command, verdict: Verdict, data: &[u8]) -> Completion {
-        let before = self.traffic.last;
+        let (before, data) = (
+            self.traffic.last,
+            data.get(..command.frame.len().into()).unwrap_or(data),
+        );
         self.traffic.interrupt();
         match verdict {
             Verdict::Unsent => {
@@ -168,6 +171,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 return Completion::Failed;
             }
             Verdict::Sent => {}
+            // A line that is stuck low gives zeros with a valid CRC.
+            Verdict::Answered if data.iter().all(|&byte| byte == 0) => {}
             Verdict::Answered => self.traffic.last = Last::Worked,
             Verdict::Failed(cause) => {
                 if let Cause::BadReply(frame::Error::Crc { .. }) = cause {
@@ -176,7 +181,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 self.traffic.last = Last::Failed;
             }
         }
-        let data = data.get(..command.frame.len().into()).unwrap_or(data);
+
         let mut failure = match verdict {
             Verdict::Failed(cause) => Some(cause),
             _ => None,
@@ -276,6 +281,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         loop {
             let (_, record) = self.chip_mut(index)?;
             let due = match record.link {
+                Link::Lost(Loss::LimpHome) if record.losses > 1 && !record.wait.is_over() => false,
                 Link::Lost(_) => record.retry_in == 0,
                 Link::AwaitingClock => record.retry_in == 0 && leader_lost,
                 _ => true,

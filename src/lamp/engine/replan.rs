@@ -27,7 +27,7 @@ use crate::units::{PERIOD, Phase, Width};
 /// dark at once, as one is relit while the next is cleared.
 const BATCH_DIVISOR: u32 = 12;
 /// The parts of the period in which the choice of a batch counts lit pixels.
-const PARTS: usize = 16;
+const PARTS: usize = 32;
 const COUNTS: usize = PERIOD as usize / PARTS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,12 +40,13 @@ pub(super) enum Replan {
     Writing,
 }
 
-/// By how much a pixel's new place is emptier than its old. The best moves come first: in any fixed
+/// By how many halves of an LED a pixel's new place is emptier than its old. The best moves come first: in any fixed
 /// order, old and new phases together can need twice the voltage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Gain {
-    Large = 3,
-    Small = 0,
+    Large = 6,
+    Small = 3,
+    None = 0,
     Negative = -1,
 }
 
@@ -102,10 +103,13 @@ impl Crowding {
         Self::parts(to, width).for_each(|part| self.0[part % PARTS] += 1);
     }
 
-    /// The sum at two places under a pulse.
-    const fn under(&self, phase: Phase, width: Width) -> i16 {
-        let (start, quarter) = (phase.get() as usize, width.get() as usize / 4);
-        self.0[(start + quarter) / COUNTS % PARTS] + self.0[(start + 3 * quarter) / COUNTS % PARTS]
+    /// Whether a pulse would have that `gain` by moving, on the mean over its width.
+    fn gains(&self, from: Phase, to: Phase, width: Width, gain: Gain) -> bool {
+        let [from, to] = [from, to].map(|phase| Self::parts(phase, width).start);
+        let parts = (usize::from(width.get()) + COUNTS / 2) / COUNTS;
+        let surplus = |part| self.0[(from + part) % PARTS] - self.0[(to + part) % PARTS];
+        let halves = |part| 2 * i32::from(surplus(part)) - gain as i32;
+        gain == Gain::Negative || (0..parts.max(1)).map(halves).sum::<i32>() >= 0
     }
 }
 
@@ -168,7 +172,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 self.add_to_batch(source, gain);
                 match gain {
                     Gain::Large => Replan::Choosing(source, Gain::Small),
-                    Gain::Small => Replan::Choosing(source, Gain::Negative),
+                    Gain::Small => Replan::Choosing(source, Gain::None),
+                    Gain::None => Replan::Choosing(source, Gain::Negative),
                     Gain::Negative => self.begin_batch(),
                 }
             }
@@ -258,10 +263,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                     dimming.scale.apply(pixel.requested()),
                 );
                 let fits = cost.light <= most_light && cost.volts <= most_volts;
-                if (fits || is_empty || cost == taken)
-                    && (gain == Gain::Negative
-                        || crowding.under(from, width) - crowding.under(to, width) >= gain as i16)
-                {
+                if (fits || is_empty || cost == taken) && crowding.gains(from, to, width, gain) {
                     crowding.shift(from, to, width);
                     (taken, is_empty) = (cost, false);
                     record.channels.moving |= bit;

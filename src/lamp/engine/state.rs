@@ -137,6 +137,11 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
         ))
     }
 
+    pub(super) fn request_every_status(&mut self) {
+        self.chips_mut()
+            .for_each(|(_, record)| record.request_status());
+    }
+
     pub(super) fn record_of(&self, chip: Chip) -> Option<&ChipRecord> {
         Some(self.chips().find(|(wiring, _)| wiring.chip == chip)?.1)
     }

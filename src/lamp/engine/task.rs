@@ -6,7 +6,7 @@
 //! | `Prove`, `Reread` | Something that is never zero, then the same read | As after `Read` |
 //! | `Check` | The status, just before a write that would light a chip that had reset | `Write` |
 //! | `Write` | One frame | `Recheck`, `Verify`, the next frame, or done |
-//! | `Recheck` | The status again, after a TPS92661's OFF counts | `Verify` |
+//! | `Recheck` | The status again, after a TPS92661's OFF counts or a TPS9266x's FS_PIN | `Verify` |
 //! | `Verify`, `VerifyLate` | The frame read back, at once and then two periods later | The next frame, or done |
 //! | `Probe` | The status at once, when such a write is not acknowledged | The job again |
 

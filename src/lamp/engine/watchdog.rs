@@ -6,6 +6,7 @@ use super::command::{Command, Purpose, Urgency};
 use super::priority::Last;
 use crate::bus::Pace;
 use crate::lamp::family::{AfterReset, Setting};
+use crate::register::WatchdogTap;
 
 /// After this many feeding times of the four in a timeout, a watchdog may have expired.
 const INTERVALS_UNTIL_DOUBT: u32 = 3;
@@ -27,6 +28,11 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if self.may_broadcast_feed() {
             self.since_fed = self.since_fed.max(self.timing.feed_interval);
         }
+    }
+
+    /// Microseconds after which a watchdog with the shortest timeout has surely expired.
+    pub(super) const fn shortest_expiry(&self) -> u32 {
+        2 * WatchdogTap::MIN.timeout(self.timing.clock).get()
     }
 
     fn may_broadcast_feed(&self) -> bool {

@@ -77,7 +77,7 @@ pub(in crate::lamp) struct Wiring {
 impl Wiring {
     /// Each channel's bit in a set of channels, with its pixel. An unused one has no valid pixel.
     #[inline]
-    pub fn channels(&self) -> impl Iterator<Item = (u16, usize)> {
+    pub fn channels(&self) -> impl Iterator<Item = (u16, usize)> + Clone {
         let mut next = 1_u16;
         self.pixels.iter().map(move |&pixel| {
             let bit = next;

@@ -52,7 +52,11 @@ pub fn brown_out_of_a_follower(cases: u32) -> Figures {
             trial.run(4);
             trial.recover(figures);
             let least = trial.least_share(&trial.record(), &trial.pixels_without(&[chip]));
-            figures.at_least("% of the others' light, at the least", least, 99);
+            match trial.case.shimmers {
+                // That asks for one count less, of 85 at the least.
+                true => figures.at_least("% of it with a shimmer", least, 98.8),
+                false => figures.at_least("% of the others' light, at the least", least, 100),
+            }
             let chip = trial.rig.plan.chip(chip);
             let events = trial.events.iter().map(|&(_, event)| event);
             let of_chips = events.filter(|event| {

@@ -1,5 +1,6 @@
 //! New phases for a lamp that is lit.
 
+use ti_lmm::lamp::Pixel;
 use ti_lmm::schedule::{Limit, Planner};
 use ti_lmm::units::{Phase, Width};
 
@@ -9,12 +10,12 @@ use crate::trial::{Beam, Figures, Kind, Trial, millis, sweep, sweep_of};
 
 /// The phases that pack `pattern`.
 fn packed(trial: &Trial, pattern: &[Width]) -> Vec<Phase> {
-    let leds: Vec<_> = trial
-        .rig
-        .plan
+    let plan = &trial.rig.plan;
+    let part = |pixel: &Pixel| plan.parts[usize::from(pixel.address().get())];
+    let leds: Vec<_> = plan
         .pixels
         .iter()
-        .map(|pixel| pixel.led())
+        .map(|pixel| pixel.led_on(part(pixel)))
         .collect();
     let planner = Planner::new(&leds, &[BUDGET]).unwrap();
     planner

@@ -4,7 +4,7 @@ use ti_lmm::sim::{self, Jam};
 use ti_lmm::units::Width;
 
 use crate::observer::{Cue, Mishap};
-use crate::trial::{Figures, Kind, LIMP_HOME, Trial, sweep, sweep_of};
+use crate::trial::{Figures, Kind, LIMP_HOME, Trial, millis, sweep, sweep_of};
 
 /// Longer than any watchdog here takes, the TPS92661's 262 ms included.
 const WATCHDOG_EXPIRED: u32 = 300_000;
@@ -116,22 +116,36 @@ pub fn with_rx_dead(cases: u32) -> Figures {
                 trial.reboot();
             }
             trial.record();
-            trial.run(600);
+            trial.run(400);
             trial.record();
-            trial.run(100);
+            trial.run(400);
+            let (recording, mut all) = (trial.record(), trial.pixels_without(&[]));
+            // The lamp does not choose limp-home for the sake of a pixel that is to be dark.
+            all.retain(|&pixel| trial.pattern[pixel] != Width::DARK);
 
-            let all = trial.pixels_without(&[]);
-            let least = trial.record().views().map(|view| view.light(&all)).min();
-            let least = least.unwrap();
-            if moment != InAColdStart {
-                let limping = all.iter().filter(|&&pixel| trial.case.limps_home(pixel));
-                let limp_home = limping.count() as u32 * u32::from(LIMP_HOME);
-                figures.at_least("% of the limp-home light", 100 * least / limp_home, 100);
-            }
             // A chip that has not been given its limp-home widths yet has none to show.
             trial.rig.run_for(WATCHDOG_EXPIRED);
-            let unfed = trial.view().light(&all);
-            figures.never("lamps that were brighter with no controller", least < unfed);
+            let unfed = trial.view().widths;
+            let wanted = |&pixel: &usize| u32::from(unfed[pixel].min(trial.healthy.widths[pixel]));
+            let mut due: u32 = all.iter().map(wanted).sum();
+            if moment != InAColdStart {
+                let limping = all.iter().filter(|&&pixel| trial.case.limps_home(pixel));
+                due = due.max(limping.count() as u32 * u32::from(LIMP_HOME));
+            }
+            let dips = recording.stretches(|view| view.light(&all) < due);
+            let longest = millis(dips.iter().map(|(from, to)| to - from).max().unwrap_or(0));
+            match trial.case.kind {
+                // Any frame ends their limp-home, until the shortest timeout brings it back.
+                Kind::Second | Kind::Mixed => {
+                    figures.at_most(
+                        "ms under the limp-home light, as a TPS92662 is retried",
+                        longest,
+                        15,
+                    );
+                    figures.at_most("such retries from 400 to 800 ms", dips.len() as u32, 6);
+                }
+                _ => figures.at_most("ms under the limp-home light, on other chips", longest, 0),
+            }
             trial.finish(figures);
         },
     )

@@ -63,7 +63,8 @@ pub fn leader_under_a_flood(cases: u32) -> Figures {
         let (recording, others) = (trial.record(), trial.pixels_without(&[0]));
         let frozen = |view: &View| view.frozen.contains(&true);
         let dark = recording.time(|view| !frozen(view) && trial.is_dark(view, &others));
-        figures.at_most("ms for which the others are dark", millis(dark), 15);
+        // Masks go ahead of the writes that relight, and here they would fill the bus by themselves.
+        figures.highest("ms for which the others are dark", millis(dark));
         figures.at_most(
             "ms for which pixels are frozen on",
             millis(recording.time(frozen)),

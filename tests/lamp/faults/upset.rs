@@ -139,11 +139,12 @@ pub fn of_another_setting(cases: u32) -> Figures {
     upsets(title, cases, |trial, pixel| {
         let (chip, watchdog) = (trial.chip_of(pixel), trial.case.watchdog);
         let sends_clock = trial.rig.plan.parts[chip] != ti_lmm::Part::Tps92667;
+        // With no watchdog in the lamp's settings, its bits are left to the user.
         let bits: &[_] = match generation(trial, chip) {
             First => &[
                 (0xC0, 0x01, true),
                 (0xC1, 0x02, true),
-                (0xC1, 0x04, true),
+                (0xC1, 0x04, watchdog),
                 (0xC2, 0x01, watchdog),
             ],
             Second => &[

@@ -21,8 +21,8 @@ pub use case::{Beam, Case, Kind, LIMP_HOME, MINIMUM};
 pub use fault::SingleFault;
 pub use figures::Figures;
 
-/// Far longer than any start-up or recovery, in milliseconds.
-const PATIENCE: u32 = 1500;
+/// Longer than any start-up or recovery, in milliseconds, even with the breaks of a USB adapter.
+const PATIENCE: u32 = 3000;
 
 pub fn setting(name: &str) -> Option<u32> {
     let text = env::var(name).ok()?;
