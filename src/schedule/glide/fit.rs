@@ -3,6 +3,7 @@
 //! The factor depends on sums over the widths and not on where they lie in the beam, so it
 //! changes smoothly as a beam moves.
 
+use super::load::Load;
 use super::{Chain, Chains, LANE, LaneSum, MOST_LANES, Pixels, Walk, lanes};
 use crate::schedule::limiter::Dimming;
 use crate::schedule::{Limit, Outcome, OverBudget, Scale};
@@ -74,7 +75,7 @@ impl<P: Pixels> Chains<'_, P> {
         limit: Limit,
         most: Scale,
     ) -> Result<(Scale, i32), Misfit> {
-        let load = self.load(chain);
+        let mut load = self.load(chain);
         if chain.is_roomy {
             let mut walk = chain.walk;
             while let Some((index, mut link, pixel)) = walk.next(self.links, &self.pixels) {
@@ -83,18 +84,13 @@ impl<P: Pixels> Chains<'_, P> {
             }
             return Ok((most, load.rises));
         }
+        if self.mean_depends_on_scale(chain, &load) {
+            let (scale, _) = self.shorten(chain, &load, most, load.reach(chain.room));
+            load.mean = self.dimmed_mean(chain, scale);
+        }
         let (mut reach, mut retreat) = (load.reach(chain.room), FIRST_RETREAT);
         loop {
-            let counts = match load.lit * LANE <= reach {
-                // Pulses that have a lane each need not be dimmed to let them move.
-                true => reach,
-                false => (reach * FILL) >> PERIOD.ilog2(),
-            };
-            let guess = quotient(counts * LANE, load.requested)
-                .unwrap_or(LANE)
-                .min(LANE);
-            let (scale, length) =
-                self.shorten(chain, most.min(Scale::saturating(guess as u16)), counts);
+            let (scale, length) = self.shorten(chain, &load, most, reach);
             if length > MOST_LANES * LANE {
                 return Err(Misfit::Minimums);
             }
@@ -113,8 +109,16 @@ impl<P: Pixels> Chains<'_, P> {
         }
     }
 
-    /// Lowers `scale` until the pulses take no more than `counts`, or can get no shorter.
-    fn shorten(&self, chain: &Chain, mut scale: Scale, counts: i32) -> (Scale, i32) {
+    /// The factor, up to `most`, at which the pulses fill a chain of `reach` counts or can get no
+    /// shorter, and their length.
+    fn shorten(&self, chain: &Chain, load: &Load, most: Scale, reach: i32) -> (Scale, i32) {
+        let counts = match load.lit * LANE <= reach {
+            // Pulses that have a lane each need not be dimmed to let them move.
+            true => reach,
+            false => (reach * FILL) >> PERIOD.ilog2(),
+        };
+        let guess = quotient(counts * LANE, load.requested).unwrap_or(LANE);
+        let mut scale = most.min(Scale::saturating(guess.min(LANE) as u16));
         loop {
             let length = self.length(chain, scale);
             let excess = length.counts - counts;

@@ -5,8 +5,9 @@
 //! pattern along a slope, and keeps enough in hand that the lanes nearly always fit.
 
 use super::fit::quotient;
-use super::{Chain, Chains, LANE, MOST_LANES, Pixels};
-use crate::units::Width;
+use super::{Chain, Chains, LANE, MOST_LANES, Pixels, counts};
+use crate::schedule::Scale;
+use crate::schedule::limiter::Dimming;
 
 /// Sums of voltage times width are kept in units of this many bits, so that they fit a word.
 const COARSE: u32 = 4;
@@ -43,29 +44,67 @@ impl<P: Pixels> Chains<'_, P> {
     /// The targets must hold the requests.
     #[inline(never)]
     pub(super) fn load(&self, chain: &Chain) -> Load {
-        let (mut lit, mut rises, mut requested, mut deficit) = (0, 0, 0, 0);
-        let (mut lowest, mut highest, mut walk) = (i32::MAX, 0, chain.walk);
+        let (mut lit, mut rises) = (0, 0);
+        let (mut lowest, mut mean, mut walk) = (i32::MAX, Mean::default(), chain.walk);
         while let Some((_, _, pixel)) = walk.next(self.links, &self.pixels) {
-            let rise = chain.rise(&pixel);
+            let (rise, target) = (chain.rise(&pixel), counts(pixel.track.target));
             lowest = lowest.min(rise);
-            if rise > highest {
-                // All the widths so far count as that much less than the new highest.
-                deficit += (rise - highest) * (requested >> COARSE);
-                highest = rise;
-            }
-            if pixel.track.target.max(pixel.reserved) != Width::DARK {
+            mean.add(rise, target);
+            if target | counts(pixel.reserved) != 0 {
                 lit += 1;
                 rises += rise;
-                requested += i32::from(pixel.track.target.get());
             }
         }
         Load {
             lit,
             rises,
-            requested,
-            mean: highest - quotient(deficit, requested >> COARSE).unwrap_or(0),
+            requested: mean.widths,
+            mean: mean.get(),
             lowest,
-            highest,
+            highest: mean.highest,
         }
+    }
+
+    /// The mean voltage with the minimums and the reserves, of a pattern dimmed to `scale`.
+    #[inline(never)]
+    pub(super) fn dimmed_mean(&self, chain: &Chain, scale: Scale) -> i32 {
+        let (mut mean, mut walk) = (Mean::default(), chain.walk);
+        while let Some((_, _, pixel)) = walk.next(self.links, &self.pixels) {
+            let width = Dimming::to(scale).apply(pixel.track.target, pixel.minimum);
+            mean.add(chain.rise(&pixel), counts(width.max(pixel.reserved)));
+        }
+        mean.get()
+    }
+
+    /// Whether minimums or reserves change the mean as the pattern is dimmed, by enough to matter.
+    pub(super) fn mean_depends_on_scale(&self, chain: &Chain, load: &Load) -> bool {
+        let mut walk = chain.walk;
+        let mut pixels = core::iter::from_fn(|| Some(walk.next(self.links, &self.pixels)?.2));
+        load.highest - load.lowest > load.highest >> 2
+            && pixels.any(|pixel| counts(pixel.minimum) | counts(pixel.reserved) != 0)
+    }
+}
+
+/// Adds up a [`Load::mean`], during a walk.
+#[derive(Default)]
+struct Mean {
+    highest: i32,
+    widths: i32,
+    /// The sum of each width times what its voltage lacks of the highest.
+    deficit: i32,
+}
+
+impl Mean {
+    #[inline(always)]
+    fn add(&mut self, rise: i32, width: i32) {
+        if rise > self.highest {
+            self.deficit += (rise - self.highest) * (self.widths >> COARSE);
+            self.highest = rise;
+        }
+        self.widths += width;
+    }
+
+    fn get(&self) -> i32 {
+        self.highest - quotient(self.deficit, self.widths >> COARSE).unwrap_or(0)
     }
 }

@@ -309,3 +309,41 @@ fn is_slow(output: Width, fitted: Width, distance: i32) -> bool {
     });
     (1..NARROW).contains(&width) && distance.abs() > SLOW_STEPS * (width - 1)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::schedule::{Budget, Scale};
+
+    /// The tests of the lamp hardly ever meet a gap of just under a period.
+    #[test]
+    fn a_gap_is_given_the_widest_width_that_is_budgeted_for_no_more() {
+        for guard in [0, 1, 9] {
+            let (budget, walk) = (
+                Budget::of::<55_000>().with_guard(guard),
+                Walk { next: 0, left: 0 },
+            );
+            let chain = Chain {
+                source: 0,
+                budget,
+                vf_scale: Scale::FULL,
+                steady: budget.steady_width() as i32,
+                walk,
+                rest: walk,
+                room: 0,
+                is_roomy: false,
+            };
+            for gap in 0..LANE {
+                let widths = (0..PERIOD).map(Width::saturating);
+                let widest = widths
+                    .filter(|&width| budget.span(width) as i32 <= gap)
+                    .max();
+                assert_eq!(
+                    Some(chain.widest(gap)),
+                    widest,
+                    "{gap} counts, guard {guard}"
+                );
+            }
+        }
+    }
+}

@@ -2,7 +2,7 @@
 
 use ti_lmm::lamp::Config;
 use ti_lmm::schedule::{Budget, Limit, Scale};
-use ti_lmm::units::{Millivolts, Phase, Width};
+use ti_lmm::units::{ForwardVoltage, Millivolts, Phase, Width};
 
 use super::{SIX, cold, patterns, poll_for, scaled, showing, sum};
 use crate::beams::{Leds, Motion, Table};
@@ -25,6 +25,23 @@ fn a_bright_pattern_fills_the_lanes_less_its_guard_counts() {
     }
 }
 
+/// Fails if the factor changes by more than this many percent between two patterns of the table.
+#[track_caller]
+fn assert_steady(plan: Plan, table: &Table, percent: f64) {
+    let budget = plan.budget.available();
+    let mut rig = showing(plan, &table.patterns[0]);
+    let mut last = f64::from(rig.outcome().scale().get());
+    for pattern in &table.patterns {
+        let factor = f64::from(rig.set(pattern).unwrap().scale().get());
+        assert!(
+            100.0 * (factor / last - 1.0).abs() <= percent,
+            "{} on {budget}: {last} to {factor}",
+            table.name
+        );
+        last = factor;
+    }
+}
+
 #[test]
 fn the_factor_does_not_jump_on_a_source_whose_last_lane_barely_fits() {
     for kind in [Leds::Binned, Leds::Mixed] {
@@ -33,18 +50,42 @@ fn the_factor_does_not_jump_on_a_source_whose_last_lane_barely_fits() {
         for millivolts in (50_000..54_000).step_by(200) {
             let mut plan = Plan::new(THIRD).voltages(&table.vf);
             plan.budget = Budget::new(Millivolts::new(millivolts)).unwrap();
-            let mut rig = showing(plan, &table.patterns[0]);
-            let mut last = f64::from(rig.outcome().scale().get());
-            for pattern in &table.patterns {
-                let factor = f64::from(rig.set(pattern).unwrap().scale().get());
-                assert!(
-                    (factor / last - 1.0).abs() <= 0.015,
-                    "{kind:?} on {millivolts} mV: {last} to {factor}"
-                );
-                last = factor;
-            }
+            assert_steady(plan, &table, 1.5);
         }
     }
+}
+
+#[test]
+fn the_factor_does_not_jump_when_minimums_change_the_mix_of_voltages() {
+    for seed in 0..12 {
+        let table = Table::generate(Motion::Swinging, 96, Leds::Mixed, seed);
+        let plan = Plan::new(SIX).voltages(&table.vf);
+        let plan = plan.each_pixel(|index, pixel| match index {
+            43..53 => pixel.with_minimum(width(675)).with_limp_home(width(600)),
+            _ => pixel,
+        });
+        assert_steady(plan, &table, 3.0);
+    }
+}
+
+#[test]
+fn a_chain_whose_lanes_add_up_to_too_much_is_shortened_by_little() {
+    // With their gaps, the first eight just reach into a fifth lane. That leaves ten for the rest.
+    let vf = [vec![6400; 8], vec![2200; 40]].concat();
+    let vf = Vec::from_iter(vf.into_iter().map(ForwardVoltage::saturating));
+    let plan = Plan::new(THIRD)
+        .voltages(&vf)
+        .each_pixel(|index, pixel| match index {
+            ..8 => pixel.with_minimum(width(512)),
+            _ => pixel,
+        });
+    let mut rig = showing(plan, &[vec![width(512); 8], vec![Width::FULL; 40]].concat());
+    let (widths, most) = (rig.settled(), (15 * 1014 - 8 * 512) / 40);
+    assert_eq!(widths[..8], [width(512); 8]);
+    for other in &widths[8..] {
+        assert!((most * 95 / 100..=most).contains(&other.get()), "{other}");
+    }
+    rig.assert_shown();
 }
 
 #[test]

@@ -18,7 +18,7 @@ pub const CONFIG: Config = Config::new().with_glide(true);
 /// The phases and the widths of six chips.
 const BYTES_IN_A_STEP: usize = 12 * 25;
 
-/// The dearest kind of lamp: unequal LEDs on three sources, each with a limp-home width.
+/// A dearer lamp: binned LEDs on three sources, each with a limp-home width.
 static VARIED: Layout<96, 6> = {
     const VARIED_PIXELS: [Pixel; 96] = {
         let (mut pixels, mut index) = (PIXELS, 0);
