@@ -15,7 +15,7 @@ mod beams;
 mod faults;
 #[path = "../tests/lamp/observer/mod.rs"]
 mod observer;
-#[path = "../tests/lamp/rig.rs"]
+#[path = "../tests/lamp/rig/mod.rs"]
 mod rig;
 #[path = "../tests/lamp/trial/mod.rs"]
 mod trial;

@@ -16,7 +16,7 @@ mod beams;
 mod gliding;
 #[path = "../tests/lamp/observer/mod.rs"]
 mod observer;
-#[path = "../tests/lamp/rig.rs"]
+#[path = "../tests/lamp/rig/mod.rs"]
 mod rig;
 #[path = "../tests/support/worst_case.rs"]
 mod worst_case;

@@ -5,13 +5,17 @@
 //! You can:
 //!
 //! - [show patterns](lamp::Lamp::show) on a string that is longer than its source's voltage
-//!   allows, safely at every instant, and [without blocking](lamp::Lamp::poll);
-//! - [supervise](lamp::Lamp::supervise) the chips and their LEDs, and have a chip restored after a
-//!   brown-out;
+//!   allows, safely at every instant;
+//! - [mask](lamp::Lamp::set_mask) other road users and [derate](lamp::Lamp::set_level) the lamp,
+//!   while every other pixel holds still;
+//! - [supervise](lamp::Lamp::supervise) the chips and their LEDs, and keep the road lit while a
+//!   chip is lost or is being restored;
+//! - do all of that from interrupts or DMA, with an [engine](lamp::Engine) that never waits;
 //! - [plan](schedule::Planner) phases and widths, and [prove](schedule::check) a design at compile
 //!   time;
-//! - reach every known register of the [TPS92661](tps92661), the [TPS92662 and TPS92663](tps92662)
-//!   and the [TPS92664, TPS92665 and TPS92667](tps9266x), and [burn an MTP](tps9266x::MtpJob);
+//! - reach every known register of the first generation ([TPS92661](tps92661)), the second
+//!   ([TPS92662 and TPS92663](tps92662)) and the third ([TPS92664, TPS92665 and
+//!   TPS92667](tps9266x)), and [burn a TPS92664's EEPROM](tps9266x::MtpJob);
 //! - [build and parse frames](frame), or [exchange raw bytes](bus::Bus) over
 //!   [any UART](port).
 //!

@@ -291,7 +291,12 @@ impl Exchange {
     fn send(&mut self, line: &mut Line) -> Step {
         line.backlog = MOST_BACKLOG.min(line.backlog + self.frame.len() as u16);
         let answer_time = line.config.wire_time(self.expected.len.into());
-        self.timeout = line.after_backlog(answer_time + line.config.margin().get());
+        let margin = match self.pace {
+            // Something that cannot wait follows if it goes unanswered.
+            Pace::Urgent if self.read => line.config.margin().get() / 8,
+            _ => line.config.margin().get(),
+        };
+        self.timeout = line.after_backlog(answer_time + margin);
         self.before.1 = line.overdue;
         // An echo ties each answer to its command, so none can pass for another.
         line.overdue |= self.due(line) > 0 && !line.config.echo();

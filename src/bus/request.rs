@@ -26,7 +26,8 @@ pub(crate) enum Pace {
     Once,
     /// As `Once`, and always after a break, for a chip that may have lost its place in the stream.
     AfterBreak,
-    /// It goes out even on a noisy line. A write does not wait for its answer, so proves nothing.
+    /// It goes out even on a noisy line. A write does not wait for its answer, so proves nothing,
+    /// and a read waits for only an eighth of the margin.
     Urgent,
 }
 

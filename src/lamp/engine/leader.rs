@@ -261,6 +261,14 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     pub(super) fn start_clock(&mut self) {
         self.leader.clock = Clock::Locking;
         self.leader.lock.hold(CLOCK_CHANGE);
+        // They may hear before that is over, and have missed every blind write.
+        for record in self
+            .chips
+            .iter_mut()
+            .filter(|record| record.link == Link::AwaitingClock)
+        {
+            record.channels.darkened = 0;
+        }
     }
 
     pub(super) fn clock_is_on(&mut self) {

@@ -72,7 +72,7 @@ impl Cost {
 }
 
 /// How many pixels are lit in each part of the period, give or take a constant.
-struct Crowding([i16; PARTS]);
+struct Crowding([i32; PARTS]);
 
 impl Crowding {
     const EMPTY: Self = Self([0; PARTS]);
@@ -106,10 +106,10 @@ impl Crowding {
     /// Whether a pulse would have that `gain` by moving, on the mean over its width.
     fn gains(&self, from: Phase, to: Phase, width: Width, gain: Gain) -> bool {
         let [from, to] = [from, to].map(|phase| Self::parts(phase, width).start);
-        let parts = (usize::from(width.get()) + COUNTS / 2) / COUNTS;
+        let parts = ((usize::from(width.get()) + COUNTS / 2) / COUNTS).max(1);
         let surplus = |part| self.0[(from + part) % PARTS] - self.0[(to + part) % PARTS];
-        let halves = |part| 2 * i32::from(surplus(part)) - gain as i32;
-        gain == Gain::Negative || (0..parts.max(1)).map(halves).sum::<i32>() >= 0
+        gain == Gain::Negative
+            || 2 * (0..parts).map(surplus).sum::<i32>() >= gain as i32 * parts as i32
     }
 }
 

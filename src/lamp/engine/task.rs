@@ -144,9 +144,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             }
         };
         // Until SEPTR and ACKEN are set, a chip may wait for echoes and answers that never come.
-        // Beside a leader that has been taken over, a chip has most likely been set up too.
+        // Beside a leader that is lit, a chip has most likely been set up too.
+        let leader = self.chips.first()?;
         let is_warm =
-            index > 0 && link == Link::Answering && self.chips.first()?.stage >= Stage::Placed;
+            link == Link::Answering && leader.stage >= Stage::Placed && leader.channels.lit != 0;
         let unlinked = stage == Stage::Identifying && !is_warm
             || task.job == Job::Link
             || stage == Stage::Darkening && task.job < Job::Link;

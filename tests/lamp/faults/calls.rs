@@ -77,11 +77,14 @@ pub fn during_a_fault(cases: u32) -> Figures {
                 millis(trial.calls.supervise_micros),
                 5,
             );
-            figures.at_most(
-                "exchanges that time out in one call",
-                trial.calls.timeouts,
-                1,
-            );
+            // A TPS92662 that does not acknowledge its widths is asked at once whether it has reset.
+            let (name, most) = match trial.case.kind {
+                Kind::Second | Kind::Mixed => {
+                    ("those with a TPS92662, for a write and its probe", 2)
+                }
+                _ => ("exchanges that time out in one call", 1),
+            };
+            figures.at_most(name, trial.calls.timeouts, most);
         },
     )
 }
