@@ -331,6 +331,17 @@ fn the_common_mistakes_are_named() {
 }
 
 #[test]
+fn a_good_command_that_the_part_would_ignore_gets_a_remark() {
+    for (chip, text, remark) in [
+        ("tps92664", "4B 03 85 B1 45", "the DEVID of chip 3 is 0xA3"),
+        ("tps92662", "7A 20 29 F9 C7", "no frame of 20 data bytes"),
+    ] {
+        let out = lmm_fed(&format!("decode --chip {chip}"), text).done();
+        assert_has(&out, &[remark]);
+    }
+}
+
+#[test]
 fn a_good_crc_shows_the_radix_of_an_export() {
     let rows = ["87", "20", "80", "10", "49", "72"].map(|byte| format!("0.1,{byte}\n"));
     let (status, events) = decode("", format!("Time,Value\n{}", rows.concat()));

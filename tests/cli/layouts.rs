@@ -331,6 +331,7 @@ fn both_wires_of_an_analyser() {
         ),
         ("No,Time,TX,Err,RX,Err", "{n},{ms}us,{/,,}{0x},{,,/}"),
         ("time,tx,rx\ns,,", "0.{ms},{/,}{decimal}.0{,/}"),
+        ("Direction,Value", "{TX/RX},{decimal}E+00"),
         ("Start,Line,Data (h),Error", "{ms}us,{TX/RX},h{hex},--"),
         ("", "uart-{1/2}: {hex}"),
         ("", "1640-1704 Lamp bus: {TX/RX}: {hex}"),

@@ -1,10 +1,13 @@
-//! Says why some bytes are no frame.
+//! Says why some bytes are no frame, or why a chip would ignore one.
 
+use ti_lmm::bus::Target;
 use ti_lmm::frame::tps9266x::Device;
 use ti_lmm::frame::{Error, Frame};
+use ti_lmm::register::Map;
 use ti_lmm::units::Address;
+use ti_lmm::{Generation, Part};
 
-use super::protocol::{BROADCAST, Protocol};
+use super::protocol::{BROADCAST, Command, Protocol, Read};
 use super::report::Report;
 
 /// Bytes in a row that belong to no frame.
@@ -78,6 +81,33 @@ impl Garbage {
             );
         }
     }
+}
+
+/// Why a good command may yet have had no effect on a `part`. `id` is its second byte.
+pub fn doubt(part: Part, command: Command, id: u8) -> Option<String> {
+    let (Command::Write {
+        target,
+        register,
+        len,
+    }
+    | Command::Read(Read {
+        target,
+        register,
+        len,
+        ..
+    })) = command
+    else {
+        return None;
+    };
+    let is_in_mtp = || Map::mtp_of(part).is_some_and(|map| map.at(register).is_some());
+    if target == Target::Mtp(id) && !is_in_mtp() {
+        let right = Device::Volatile(Address::new(id).ok()?).id();
+        return Some(format!(
+            "0x{id:02X} selects a TPS92664's MTP; the DEVID of chip {id} is 0x{right:02X}"
+        ));
+    }
+    (part.generation() == Generation::Second && matches!(len, 5 | 8 | 20))
+        .then(|| format!("a {part} takes no frame of {len} data bytes; see --chip"))
 }
 
 fn wrong_id(id: u8) -> String {

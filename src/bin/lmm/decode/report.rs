@@ -8,6 +8,7 @@ use ti_lmm::bus::Target;
 use ti_lmm::frame::{Error, Frame};
 use ti_lmm::register::Map;
 
+use super::diagnosis::doubt;
 use super::protocol::{Command, Read};
 use crate::describe;
 use crate::output::quoted;
@@ -129,6 +130,9 @@ impl Report {
                 self.start(line, "sync  all chips");
                 self.verdict(verdict);
             }
+        }
+        if let Some(doubt) = body.get(1).and_then(|&id| doubt(self.part, command, id)) {
+            self.detail(&doubt);
         }
     }
 

@@ -63,7 +63,7 @@ impl Entry {
             value = &value[start + 1..value.len() - 1];
         }
         // A spreadsheet or a script may have made `75.0` of 75. Three digits show that it is decimal.
-        let value = if value.len() > 2 && value.contains('.') && is_count(value) {
+        let value = if value.len() > 2 && value.contains(['.', '+']) && is_count(value) {
             format!("{:03}", whole(value).unwrap_or(u32::MAX))
         } else if let Some(digits) = odd_hex(value) {
             ["0x", digits].concat()

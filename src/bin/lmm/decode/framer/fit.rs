@@ -18,6 +18,23 @@ pub enum Fit {
     Good,
 }
 
+const MOST_KNOWN: usize = 16;
+
+/// What has been worked out since bytes last came. One number may be tried in many ways.
+#[derive(Default)]
+pub struct Trials {
+    /// Where the unfinished frame starts, and the command before it.
+    start: Option<(usize, Option<Command>)>,
+    known: Vec<(u64, Fit)>,
+}
+
+impl Trials {
+    pub fn forget(&mut self) {
+        self.start = None;
+        self.known.clear();
+    }
+}
+
 impl Framer {
     pub fn is_in_frame(&mut self) -> bool {
         self.advance(false);
@@ -25,11 +42,29 @@ impl Framer {
     }
 
     pub fn fit(&mut self, bytes: &[u8]) -> Fit {
-        self.advance(false);
-        let (mut held, mut asked) = (self.rest(), self.asked.map(|(command, _)| command));
-        while let Some((len, command)) = self.likely_frame(asked, held) {
-            (held, asked) = (&held[len..], command);
+        if self.trials.start.is_none() {
+            self.advance(false);
+            let (mut at, mut asked) = (self.start, self.asked.map(|(command, _)| command));
+            while let Some((len, command)) = self.likely_frame(asked, &self.bytes[at..]) {
+                (at, asked) = (at + len, command);
+            }
+            self.trials.start = Some((at, asked));
         }
+        let key = key(bytes);
+        let known = &self.trials.known;
+        if let Some(&(_, fit)) = known.iter().find(|(tried, _)| Some(*tried) == key) {
+            return fit;
+        }
+        let fit = self.fit_anew(bytes);
+        if let Some(key) = key.filter(|_| self.trials.known.len() < MOST_KNOWN) {
+            self.trials.known.push((key, fit));
+        }
+        fit
+    }
+
+    fn fit_anew(&self, bytes: &[u8]) -> Fit {
+        let (at, asked) = self.trials.start.unwrap_or((self.start, None));
+        let held = &self.bytes[at..];
         if held.is_empty() {
             return self.fit_after(asked, bytes);
         }
@@ -89,4 +124,10 @@ impl Framer {
         };
         as_command.max(as_answer)
     }
+}
+
+/// A few bytes and their count as one number.
+fn key(bytes: &[u8]) -> Option<u64> {
+    let append = |key: u64, &byte: &u8| key << 8 | u64::from(byte);
+    (bytes.len() < 8).then(|| bytes.iter().fold(1, append))
 }

@@ -12,6 +12,7 @@ use super::diagnosis::{Cause, Garbage};
 use super::protocol::{Command, Protocol, Read, sealed};
 use super::report::{Report, Verdict};
 pub use fit::Fit;
+use fit::Trials;
 
 /// Bytes are left to gather up to this many, unless somebody asks for the result.
 const BATCH: usize = 1024;
@@ -51,6 +52,7 @@ pub struct Framer {
     asked: Option<(Command, Direction)>,
     asked_bytes: Vec<u8>,
     garbage: Option<Garbage>,
+    trials: Trials,
 }
 
 impl Framer {
@@ -69,6 +71,7 @@ impl Framer {
             asked: None,
             asked_bytes: Vec::new(),
             garbage: None,
+            trials: Trials::default(),
         }
     }
 
@@ -79,6 +82,7 @@ impl Framer {
     }
 
     pub fn push(&mut self, bytes: &[u8], origin: Origin) {
+        self.trials.forget();
         if origin.direction != Direction::Unknown && origin.direction != self.marked {
             if self.marked != Direction::Unknown {
                 self.end_frame();
@@ -103,6 +107,7 @@ impl Framer {
 
     /// No frame runs on past this point, and no answer comes after it.
     pub fn interrupt(&mut self) {
+        self.trials.forget();
         self.end_frame();
         self.give_up_waiting();
     }

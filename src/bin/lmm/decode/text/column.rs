@@ -35,11 +35,14 @@ pub fn shows(rest: &str, tokens: &[Token<'_>]) -> bool {
     // So far off, a column may well have blanks for the bytes that have no character.
     let may_be_blank = rest.starts_with("   ");
     let rest = rest.trim();
-    let before_more = rest
-        .rsplit_once("  ")
-        .filter(|(column, more)| (column.contains('.') || may_be_blank) && !holds_bytes(more));
-    is_all_column(rest, tokens, may_be_blank)
-        || before_more.is_some_and(|(column, _)| is_all_column(column.trim_end(), tokens, false))
+    let is_before_more = |gap: usize| {
+        let (column, more) = rest.split_at(gap);
+        (column.contains('.') || may_be_blank)
+            && is_all_column(column.trim_end(), tokens, false)
+            && !holds_bytes(more)
+    };
+    let last_gap = || rest.as_bytes().windows(2).rposition(|two| two == b"  ");
+    is_all_column(rest, tokens, may_be_blank) || last_gap().is_some_and(is_before_more)
 }
 
 fn is_all_column(rest: &str, tokens: &[Token<'_>], may_be_blank: bool) -> bool {
@@ -57,6 +60,13 @@ fn is_all_column(rest: &str, tokens: &[Token<'_>], may_be_blank: bool) -> bool {
     let opened = rest.strip_prefix(['|', '>', '(', ';', '\'', '"', '[']);
     let closed = opened.and_then(|inner| inner.strip_suffix(['|', '<', ')', '\'', '"', ']']));
     let length = rest.chars().count();
+    let mut bytes = Vec::with_capacity(WIDEST);
+    // An offset that is wider than the bytes is none of them.
+    if let [first, second, ..] = run
+        && first.text.len() > second.text.len().max(6)
+    {
+        run = &run[1..];
+    }
     while let [first, others @ ..] = run {
         let digits: usize = run
             .iter()
@@ -68,7 +78,7 @@ fn is_all_column(rest: &str, tokens: &[Token<'_>], may_be_blank: bool) -> bool {
             || closed.is_some_and(|inner| inner.trim().chars().count() <= digits / 2 + 1)
         {
             for reading in [Reading::Binary, Reading::Hex, Reading::HexWords] {
-                let mut bytes = Vec::new();
+                bytes.clear();
                 if run.iter().all(|token| reading.append(token, &mut bytes))
                     && [Some(rest), opened, closed]
                         .into_iter()

@@ -1,5 +1,6 @@
 //! One line of free text, as far as it has been read.
 
+use super::number::Number;
 use super::prefix::Prefix;
 use super::run;
 use super::token::{Kind, Token};
@@ -8,6 +9,9 @@ use crate::decode::vocabulary::{Condition, Mark, is_verdict};
 
 /// A few words are a receiver's remark. More are somebody's account of one.
 const LONGEST_REMARK: usize = 4;
+
+/// No log has more, and each takes a look at the rest of the line.
+const MOST_PREFIXES: usize = 12;
 
 pub struct Line<'a> {
     pub piece: Piece<'a>,
@@ -21,6 +25,10 @@ pub struct Line<'a> {
     pub has_long_run: bool,
     /// The last number before its bytes.
     pub prefix: Option<Prefix>,
+    /// How many numbers have been taken for such.
+    pub prefixes: usize,
+    /// Whether any number is plainly hex, if there are words.
+    pub has_hex: bool,
     /// The index of the token after the last bytes.
     pub after_bytes: Option<usize>,
     /// The first token that should have been bytes.
@@ -40,6 +48,9 @@ impl<'a> Line<'a> {
             words,
             has_long_run: words > 0 && run::has_long(tokens),
             prefix: None,
+            prefixes: 0,
+            has_hex: words > 0
+                && (tokens.iter().filter_map(Token::number)).any(Number::is_plainly_hex),
             after_bytes: (!piece.starts_line).then_some(0),
             unreadable: None,
         }
@@ -77,10 +88,10 @@ impl<'a> Line<'a> {
         Condition::in_words(words.map(|token| token.text))
     }
 
-    pub fn has_hex(&self) -> bool {
-        self.tokens
-            .iter()
-            .filter_map(Token::number)
-            .any(|number| number.is_plainly_hex())
+    /// Whether the next number may still be one that stands before the bytes.
+    pub fn may_have_prefix(&self) -> bool {
+        self.after_bytes.is_none()
+            && self.prefix != Some(Prefix::Offset)
+            && self.prefixes < MOST_PREFIXES
     }
 }

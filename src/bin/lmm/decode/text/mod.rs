@@ -40,6 +40,7 @@ pub struct Text {
     /// The last reading that was sure, and the last that was not.
     reading: Option<Reading>,
     guess: Option<Reading>,
+    guesses: usize,
     dump: Dump,
     /// The mark of a line such as `Tx`, which is for the lines below it.
     heading: Mark,
@@ -212,9 +213,10 @@ impl Text {
         first: Number,
         wires: &mut Wires,
     ) -> usize {
-        let may_be_prefix = line.after_bytes.is_none() && line.prefix != Some(Prefix::Offset);
         let run = Run::at(line.tokens, index, first);
-        if may_be_prefix && let Some((prefix, len)) = self.any_prefix(&run, line, wires) {
+        if line.may_have_prefix()
+            && let Some((prefix, len)) = self.any_prefix(&run, line, wires)
+        {
             if prefix == Prefix::Offset {
                 self.dump.start_row(run.digits(), wires);
             }
@@ -222,6 +224,7 @@ impl Text {
                 line.has_long_run &= run::has_long(&line.tokens[index + len..]);
             }
             line.prefix = Some(prefix);
+            line.prefixes += 1;
             self.skip(run.tokens[0].text, line.piece.line);
             return len;
         }
@@ -331,7 +334,7 @@ impl Text {
         if line.words == 0 {
             return;
         }
-        let is_label = || line.end.contains([':', '=']) && !line.has_hex();
+        let is_label = || line.end.contains([':', '=']) && !line.has_hex;
         match (line.condition(), line.after_bytes) {
             (Some(Condition::Break), Some(_)) if self.bytes != [0] => {}
             (Some(Condition::Parity | Condition::Framing), None) if wires.byte_count() == 0 => {

@@ -145,6 +145,7 @@ impl Reading {
         let byte = match (self, number.form, digits.len()) {
             (_, Form::MarkedBinary, _) => u8::from_str_radix(digits, 2).ok(),
             (Self::Hex, _, 1) => Some(nibble(digits.as_bytes()[0])),
+            (Self::Hex, _, 2) => pairs(digits).next(),
             (Self::Hex, _, width) if width.is_multiple_of(2) => {
                 bytes.extend(pairs(digits));
                 return true;

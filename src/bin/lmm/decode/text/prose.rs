@@ -66,7 +66,7 @@ impl Text {
             }
             _ if follows_index(run, line) => true,
             _ if self.is_setting(run, line) => {
-                line.has_hex() && line.words >= COMMAND && self.starts_frame(run, line, wires)
+                line.has_hex && line.words >= COMMAND && self.starts_frame(run, line, wires)
             }
             Fit::Damaged
                 if run.len() == 1

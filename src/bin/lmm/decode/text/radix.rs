@@ -4,7 +4,7 @@
 use ti_lmm::frame::Frame;
 
 use super::Text;
-use super::number::{Form, Reading};
+use super::number::{Form, Reading, pairs};
 use super::run::Run;
 use super::token::Token;
 use crate::decode::framer::Fit;
@@ -25,6 +25,9 @@ const AFTER_SPACE: &[Reading] = &[Reading::OctalWords, Reading::HexWords, Readin
 /// So many numbers hold any frame.
 const ENOUGH: usize = Frame::MAX_LEN + 1;
 
+/// After so many runs with no proof of their radix, the guess stands.
+const MOST_GUESSES: usize = 1000;
+
 impl Text {
     pub(super) fn choose_reading(
         &mut self,
@@ -39,6 +42,14 @@ impl Text {
             _ if is_only_hex(run.tokens) => return *self.reading.insert(Reading::Hex),
             _ => OF_BYTES,
         };
+        // One number is too little to change the radix for.
+        if let (Some(last @ (Reading::Hex | Reading::Decimal)), [only]) = (self.reading, run.tokens)
+            && matches!(only.text.len(), 1..=3)
+            && !is_in_dump
+            && last.append(only, &mut self.bytes)
+        {
+            return last;
+        }
         let (mut best, mut may_be_hex) = (None, false);
         for &reading in readings {
             // Octal is rare, and a number or two could pass for it by chance.
@@ -64,7 +75,11 @@ impl Text {
             // An odd number or two among lines of hex is a slip, and no change of radix.
             _ if self.reading == Some(Reading::Hex) && run.len() < 3 => Reading::Hex,
             Some((_, reading)) if has_words || !may_be_hex => *self.reading.insert(reading),
-            Some((_, reading)) => *self.guess.insert(reading),
+            Some((_, reading)) if self.guesses >= MOST_GUESSES => *self.reading.insert(reading),
+            Some((_, reading)) => {
+                self.guesses += 1;
+                *self.guess.insert(reading)
+            }
             None => self
                 .reading
                 .filter(|last| !last.is_of_words())
@@ -75,6 +90,13 @@ impl Text {
     /// The best fit that any reading of these numbers has.
     pub(super) fn best_fit(&self, tokens: &[Token<'_>], wires: &mut Wires) -> Fit {
         let tokens = &tokens[..tokens.len().min(ENOUGH)];
+        if let (Some(Reading::Hex), [only]) = (self.reading, tokens)
+            && only.text.len() == 2
+            && let Some(byte) = pairs(only.text).next()
+            && only.number().is_some_and(|number| number.width() == 2)
+        {
+            return wires.fit(&[byte]);
+        }
         let readings = if is_only_hex(tokens) {
             &OF_BYTES[..1]
         } else {

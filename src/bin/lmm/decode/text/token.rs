@@ -242,7 +242,7 @@ impl<'a> Lexer<'a> {
         };
         next.is_decimal()
             && before.number().is_none()
-            && gap.trim_start().is_empty()
+            && matches!(gap.trim_start(), "" | "(")
             && last.number().is_some_and(is_same)
     }
 
