@@ -92,6 +92,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 record.todo.insert(job);
                 // Its pulses come back by a line-up, since a chip may have missed them.
                 self.leader.drives_sync &= (index, job) != (0, Job::Role);
+                if job == Job::Role && index > 0 {
+                    self.note_second_clock();
+                }
             }
         }
         None

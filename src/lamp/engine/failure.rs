@@ -111,8 +111,6 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             self.invalidate_targets();
             if index == 0 {
                 self.doubt_leader();
-            } else if wiring.chip.needs_leaders_clock() {
-                self.suspect_second_clock();
             }
         }
         Some(())

@@ -169,12 +169,20 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     /// A follower that sends a clock of its own spoils the leader's.
-    pub(super) fn suspect_second_clock(&mut self) {
-        for (wiring, record) in self.chips_mut() {
+    fn suspect_second_clock(&mut self) {
+        for (wiring, record) in self.chips_mut().skip(1) {
             if wiring.chip.has_oscillator() && record.is_running() {
                 record.todo.insert(Job::ReadControls);
             }
         }
+    }
+
+    /// One has been found, so the TPS92667s may have stopped for a while.
+    pub(super) fn note_second_clock(&mut self) {
+        for (wiring, record) in self.chips_mut() {
+            record.adrift |= wiring.chip.needs_leaders_clock();
+        }
+        self.invalidate_targets();
     }
 
     /// Says whether a chip's failure is to be put down to the clock, and not to the chip.
@@ -187,6 +195,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         }
         if self.leader.clock == Clock::On {
             self.suspect_leader();
+            self.suspect_second_clock();
             return false;
         }
         // With no chip answering it may be the line, and then this one must not stay dark.

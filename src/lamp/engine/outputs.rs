@@ -96,6 +96,7 @@ impl<'a> OutputChanges<'a> {
             (Move::Direct, false) => self.move_each(wiring, pixels, Move::Direct, false),
             (Move::Grow, false) => self.move_each(wiring, pixels, Move::Grow, false),
             (Move::Promise, false) => self.move_each(wiring, pixels, Move::Promise, false),
+            (Move::Glide, false) => self.move_each(wiring, pixels, Move::Glide, false),
             _ => self.move_each(wiring, pixels, step, silent),
         }
     }

@@ -145,6 +145,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         let command = command.or_else(|| self.readdress());
         let command = command.or_else(|| match scope {
             Scope::Drive => self.restart_counters().or_else(|| self.take_turns()),
+            Scope::Supervise if self.clock_awaits_room() => None,
             Scope::Supervise => self.supervise(),
         });
         match command {
@@ -247,7 +248,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 (self.traffic.turn, self.traffic.hurried) = (0, 0);
             }
             let index = usize::from(self.traffic.turn);
-            let allowed = Jobs::ALL.without(self.traffic.done_in_turn);
+            let mut allowed = Jobs::ALL.without(self.traffic.done_in_turn);
+            if self.glides() && self.phases_await_room(index) {
+                allowed.remove(Job::Phases);
+            }
             let has_work = self
                 .chips
                 .get(index)
@@ -267,6 +271,17 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         }
         self.traffic.turn = 0;
         None
+    }
+
+    /// Chips that have lost the leader's clock may be over budget until that has been found out and
+    /// every one has shrunk. A gliding step that was on its way could move light to where they are.
+    fn phases_await_room(&self, index: usize) -> bool {
+        let may_drift = self.chips.get(index).is_some_and(|record| {
+            record.stage == Stage::Running && (record.adrift || self.leader_is_lost())
+        });
+        let mut records = self.chips.iter().filter(|record| record.is_running());
+        may_drift
+            && records.any(|record| record.has(Job::Status) || record.owed.contains(Job::Widths))
     }
 
     fn others_owe_writes(&self) -> bool {

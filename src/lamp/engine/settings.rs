@@ -40,7 +40,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                     Some(self.pixels.get(number)?.phase())
                 });
             }
-            if matches!(setting, Setting::LimpHome | Setting::EnterLimpHome) {
+            if setting == Setting::Phases {
+                return (wiring.chip.family.encode)(setting, &context);
+            } else if matches!(setting, Setting::LimpHome | Setting::EnterLimpHome) {
                 let factor = record.limp_home.held();
                 fill(&mut context.widths, wiring, |number| {
                     Some(limp_home_at(wiring.chip, slots.get(number)?, factor))

@@ -10,6 +10,15 @@ use crate::units::{PERIOD, Phase};
 const GROUP: i32 = 4;
 const GROUPS: usize = PERIOD as usize / GROUP as usize;
 
+/// How the lanes of pulses are chosen.
+#[derive(Clone, Copy)]
+enum Lanes {
+    /// This leaves room for the dark pixels between them, which would otherwise have to wait until
+    /// the lit ones had crossed several lanes.
+    NearPlaces,
+    Fewest,
+}
+
 /// For each group of counts, the millivolts of all the pulses that touch it.
 struct Profile {
     levels: [u16; GROUPS],
@@ -61,12 +70,16 @@ const fn group(count: i32) -> i32 {
 }
 
 impl<P: Pixels> Chains<'_, P> {
-    /// Gives each lit pulse the earliest lane in which it follows the one before, and says whether
-    /// the chains then hold. No phase may be unsettled.
+    /// Gives each lit pulse a lane in which it follows the one before, and says whether the chains
+    /// then hold. No phase may be unsettled.
     pub(crate) fn join(&mut self) -> bool {
         let mut walk = self.start();
         while let Some(chain) = self.survey(walk) {
-            if !(chain.is_roomy || self.choose_lanes(&chain) && self.chain_holds(&chain)) {
+            let mut choices = [Lanes::NearPlaces, Lanes::Fewest].into_iter();
+            if !(chain.is_roomy
+                || choices
+                    .any(|lanes| self.choose_lanes(&chain, lanes) && self.chain_holds(&chain)))
+            {
                 return false;
             }
             walk = chain.rest;
@@ -74,21 +87,27 @@ impl<P: Pixels> Chains<'_, P> {
         true
     }
 
-    fn choose_lanes(&mut self, chain: &Chain) -> bool {
+    fn choose_lanes(&mut self, chain: &Chain, lanes: Lanes) -> bool {
         // The walk goes backwards, so it lays the pulses out from the last lane there can be.
         let (mut after, mut walk) = (MOST_LANES * LANE, chain.walk);
         while let Some((index, mut link, pixel)) = walk.next(self.links, &self.pixels) {
             let span = chain.span(&pixel, pixel.track.ceiling());
             if span > 0 {
-                after -= span + ((after - span - i32::from(pixel.phase.get())) & (LANE - 1));
+                let latest = match lanes {
+                    Lanes::NearPlaces => (after - span).min(i32::from(link.place) + LANE / 2),
+                    Lanes::Fewest => after - span,
+                };
+                after = latest - ((latest - i32::from(pixel.phase.get())) & (LANE - 1));
                 link.set_position(after);
                 self.store(index, link);
             }
         }
-        let (unused, mut walk) = (after & !(LANE - 1), chain.walk);
-        while let Some((index, mut link, pixel)) = walk.next(self.links, &self.pixels) {
-            link.set_position(link.position(pixel.phase) - unused);
-            self.store(index, link);
+        if let Lanes::Fewest = lanes {
+            let (unused, mut walk) = (after & !(LANE - 1), chain.walk);
+            while let Some((index, mut link, pixel)) = walk.next(self.links, &self.pixels) {
+                link.set_position(link.position(pixel.phase) - unused);
+                self.store(index, link);
+            }
         }
         after >= 0
     }

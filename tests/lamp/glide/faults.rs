@@ -5,7 +5,7 @@ use ti_lmm::sim::Contact;
 use super::{SIX, assert_between, patterns, poll_for, scaled, showing, sum};
 use crate::beams::Motion;
 use crate::rig::{FAMILIES, Mode, Plan, THIRD};
-use crate::trial::{Kind, SingleFault, Trial, sweep};
+use crate::trial::{Kind, SingleFault, Trial, millis, sweep};
 
 #[test]
 fn a_gliding_lamp_is_taken_over_as_it_is() {
@@ -86,6 +86,7 @@ fn after_any_single_fault_under_a_moving_beam_the_lamp_recovers_within_its_budge
         trial.rig.model.borrow_mut().allow_gliding();
         trial.rig.set(&swing[0]).unwrap();
         trial.rig.start().unwrap();
+        figures.at_most("ms of a cold start", millis(trial.now()), 80);
         let fault = SingleFault::of_case(trial.case.number);
         figures.describe(format_args!("{fault:?}"));
         for (frame, pattern) in swing.into_iter().take(8).enumerate() {

@@ -310,6 +310,10 @@ impl Trial {
         }
         let (began, shimmered) = (self.now(), std::mem::take(&mut self.case.shimmers));
         let recovered = self.run_until(Self::is_healthy);
+        if !recovered {
+            let (found, healthy) = (self.view(), &self.healthy);
+            (self.observer()).trace(format_args!("it shows {found:?}\nand not {healthy:?}"));
+        }
         figures.never("lamps that did not recover", !recovered);
         figures.highest(
             "ms to recover once every fault has ended",
