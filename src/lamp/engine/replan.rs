@@ -14,7 +14,6 @@
 use core::ops::Range;
 
 use super::State;
-
 use super::chip::Stage;
 use super::glide::Occasion;
 use super::job::Job;
@@ -40,8 +39,8 @@ pub(super) enum Replan {
     Writing,
 }
 
-/// By how many halves of an LED a pixel's new place is emptier than its old. The best moves come first: in any fixed
-/// order, old and new phases together can need twice the voltage.
+/// By how many halves of an LED a pixel's new place is emptier than its old. The best moves come
+/// first: in any fixed order, old and new phases together can need twice the voltage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Gain {
     Large = 6,
@@ -72,10 +71,18 @@ impl Cost {
 }
 
 /// How many pixels are lit in each part of the period, give or take a constant.
-struct Crowding([i32; PARTS]);
+struct Crowding {
+    /// By how many each part differs from the one before.
+    edges: [i16; PARTS],
+    /// The total over all the parts before each, as of the last [`add_up`](Self::add_up).
+    totals: [i32; PARTS + 1],
+}
 
 impl Crowding {
-    const EMPTY: Self = Self([0; PARTS]);
+    const EMPTY: Self = Self {
+        edges: [0; PARTS],
+        totals: [0; PARTS + 1],
+    };
 
     /// The parts that a pulse covers most of, without wrapping.
     const fn parts(phase: Phase, width: Width) -> Range<usize> {
@@ -83,33 +90,38 @@ impl Crowding {
         start / COUNTS..(start + width.get() as usize) / COUNTS
     }
 
-    /// Adds a step up and a step down, which [`sum_edges`](Self::sum_edges) turns into a pulse.
-    const fn add_edges(&mut self, phase: Phase, width: Width) {
-        let Range { start, end } = Self::parts(phase, width);
-        self.0[start % PARTS] += 1;
-        self.0[end % PARTS] -= 1;
+    const fn add(&mut self, Range { start, end }: Range<usize>, pixels: i16) {
+        self.edges[start % PARTS] += pixels;
+        self.edges[end % PARTS] -= pixels;
     }
 
-    fn sum_edges(&mut self) {
-        let mut level = 0;
-        for part in &mut self.0 {
-            level += *part;
-            *part = level;
+    fn add_up(&mut self) {
+        let (mut level, mut total) = (0, 0);
+        for (&edge, slot) in self.edges.iter().zip(self.totals.iter_mut().skip(1)) {
+            level += i32::from(edge);
+            total += level;
+            *slot = total;
         }
     }
 
     fn shift(&mut self, from: Phase, to: Phase, width: Width) {
-        Self::parts(from, width).for_each(|part| self.0[part % PARTS] -= 1);
-        Self::parts(to, width).for_each(|part| self.0[part % PARTS] += 1);
+        let (from, to) = (Self::parts(from, width), Self::parts(to, width));
+        if !(from.is_empty() && to.is_empty()) {
+            self.add(from, -1);
+            self.add(to, 1);
+            self.add_up();
+        }
     }
 
     /// Whether a pulse would have that `gain` by moving, on the mean over its width.
     fn gains(&self, from: Phase, to: Phase, width: Width, gain: Gain) -> bool {
-        let [from, to] = [from, to].map(|phase| Self::parts(phase, width).start);
         let parts = ((usize::from(width.get()) + COUNTS / 2) / COUNTS).max(1);
-        let surplus = |part| self.0[(from + part) % PARTS] - self.0[(to + part) % PARTS];
-        gain == Gain::Negative
-            || 2 * (0..parts).map(surplus).sum::<i32>() >= gain as i32 * parts as i32
+        let before = |part| self.totals[part % PARTS] + (part / PARTS) as i32 * self.totals[PARTS];
+        let lit = |phase| {
+            let start = Self::parts(phase, width).start;
+            before(start + parts) - before(start)
+        };
+        gain == Gain::Negative || 2 * (lit(from) - lit(to)) >= gain as i32 * parts as i32
     }
 }
 
@@ -230,12 +242,13 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                         (phase, taken) = (pixel.planned_phase(), taken.and(slot, pixel));
                     }
                     if slot.source == source {
-                        crowding.add_edges(phase, dimming.scale.apply(pixel.requested()));
+                        let width = dimming.scale.apply(pixel.requested());
+                        crowding.add(Crowding::parts(phase, width), 1);
                     }
                 }
             }
         }
-        crowding.sum_edges();
+        crowding.add_up();
         let budget = self.layout.budgets().get(usize::from(source));
         let volts = budget.map_or(0, |budget| budget.available().get());
         let (most_light, most_volts) = match gain {

@@ -7,7 +7,7 @@ use embedded_hal_nb::serial::{Read, Write};
 use ti_lmm::bus;
 use ti_lmm::lamp::{Action, Config, Engine, Layout, Report};
 use ti_lmm::register::WatchdogTap;
-use ti_lmm::schedule::{Scale, even};
+use ti_lmm::schedule::{Scale, even, spread};
 use ti_lmm::units::{Baud, Micros};
 use ti_lmm_cost::LAYOUT;
 
@@ -41,7 +41,7 @@ fn longest_call(layout: &Layout<96, 6>, config: Config) -> u32 {
         now: Micros::ZERO,
         longest: 0,
     };
-    let mishaps: [fn(&mut Bench); 8] = [
+    let mishaps: [fn(&mut Bench); 9] = [
         |_| {},
         |bench| bench.time(|engine| assert!(engine.set_mask(&[Scale::of::<900>(); 96]).is_ok())),
         |bench| bench.time(|engine| engine.set_level(Scale::of::<800>())),
@@ -57,6 +57,7 @@ fn longest_call(layout: &Layout<96, 6>, config: Config) -> u32 {
             bench.chips.get_mut().silence(0);
         },
         |bench| assert!(bench.engine.replan(&even::<96>(), &beam(0, 100)).is_ok()),
+        |bench| assert!(bench.engine.replan(&spread::<96>(), &beam(0, 1000)).is_ok()),
     ];
     // A chip that has never answered counts as fully lit, which leaves the others the least room.
     bench.engine.set(&beam(0, 1000)).unwrap();
