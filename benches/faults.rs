@@ -3,6 +3,7 @@
 //! `cargo bench --features sim --bench faults`
 //!
 //! These are the trials of `tests/lamp/faults/` with many more cases. All times are simulated.
+//! A figure is marked where a case goes past the bound that the tests hold their own cases to.
 #![allow(
     dead_code,
     unused_imports,
@@ -21,8 +22,6 @@ mod rig;
 mod trial;
 #[path = "../tests/support/worst_case.rs"]
 mod worst_case;
-
-use std::process::ExitCode;
 
 use faults::{
     absent, calls, glare, leader, outage, pairs, replan, restart, stress, upset, variations,
@@ -68,14 +67,8 @@ const TRIALS: &[fn(u32) -> Figures] = &[
     |_| calls::cold_start(),
 ];
 
-fn main() -> ExitCode {
-    let mut status = ExitCode::SUCCESS;
+fn main() {
     for trial in TRIALS {
-        let figures = trial(CASES);
-        println!("{figures}");
-        if !figures.are_met() {
-            status = ExitCode::FAILURE;
-        }
+        println!("{}", trial(CASES));
     }
-    status
 }

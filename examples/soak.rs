@@ -226,6 +226,9 @@ impl Soak {
             .map(|(from, to)| to - from)
             .max();
         let glare = masked.map(|pixel| recording.lasted(asked, |view| view.widths[pixel] > 0));
+        (trial.observer()).trace(format_args!(
+            "dark for {dark:?} µs; pixel {masked:?} masked at {asked}, and lit for {glare:?} µs"
+        ));
         let (darkness, mask) = match is_pair {
             false => (
                 "ms of darkness on the chips that one fault spared",

@@ -138,7 +138,7 @@ impl Allowance {
             (_, Progress::Failed) => return false,
             (_, Progress::NothingYet) if self.spent <= self.slice / 3 => u32::MAX,
             (Urgency::Clock, _) => self.slice.max(self.budget),
-            (Urgency::Exposed, _) => self.budget / 8 * 5,
+            (Urgency::Exposed, _) => self.budget / 8 * 3,
             _ => self.budget,
         };
         let spent = self.spent.saturating_add(time);

@@ -8,7 +8,7 @@
 //! 6. Supervision, when the caller allows time for it.
 
 use super::State;
-use super::chip::{Link, Loss, Stage};
+use super::chip::{ChipRecord, Link, Loss, Stage};
 use super::command::{Command, Owner, Purpose, Urgency};
 use super::job::{Job, Jobs};
 use super::task::Task;
@@ -248,10 +248,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 (self.traffic.turn, self.traffic.hurried) = (0, 0);
             }
             let index = usize::from(self.traffic.turn);
-            let mut allowed = Jobs::ALL.without(self.traffic.done_in_turn);
-            if self.glides() && self.phases_await_room(index) {
-                allowed.remove(Job::Phases);
-            }
+            let allowed = Jobs::ALL.without(self.traffic.done_in_turn);
             let has_work = self
                 .chips
                 .get(index)
@@ -259,7 +256,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             let gives_way = || index == 0 && self.clock_awaits_room() && self.others_owe_writes();
             if has_work
                 && !gives_way()
-                && let Some(command) = self.chip_command(index, allowed)
+                && let Some(command) =
+                    self.chip_command(index, allowed.without(self.put_off(index)))
             {
                 if let Some(task) = self.chips.get(index).and_then(|record| record.task) {
                     let job = Jobs::of(&[task.job]).among(Jobs::PATTERN);
@@ -273,15 +271,29 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         None
     }
 
-    /// Chips that have lost the leader's clock may be over budget until that has been found out and
-    /// every one has shrunk. A gliding step that was on its way could move light to where they are.
-    fn phases_await_room(&self, index: usize) -> bool {
-        let may_drift = self.chips.get(index).is_some_and(|record| {
-            record.stage == Stage::Running && (record.adrift || self.leader_is_lost())
-        });
-        let mut records = self.chips.iter().filter(|record| record.is_running());
-        may_drift
-            && records.any(|record| record.has(Job::Status) || record.owed.contains(Job::Widths))
+    /// The jobs of a chip that have to wait for the other chips.
+    fn put_off(&self, index: usize) -> Jobs {
+        let Some(record) = self.chips.get(index) else {
+            return Jobs::NONE;
+        };
+        let mut records = self.chips().map(|(_, record)| record);
+        let is_in_the_way = |other: &ChipRecord| {
+            other.is_running() && (other.has(Job::Status) || other.owed.contains(Job::Widths))
+        };
+        match record.stage {
+            // In a take-over, no mask can reach a chip until it has been read.
+            Stage::Placed if records.any(ChipRecord::is_unread) => Jobs::of(&[Job::Widths]),
+            // Without the leader's clock the string may be over budget until every chip has shrunk,
+            // and a gliding step that was on its way could move more light into that time.
+            Stage::Running
+                if self.glides()
+                    && (record.adrift || self.leader_is_lost())
+                    && records.any(is_in_the_way) =>
+            {
+                Jobs::of(&[Job::Phases])
+            }
+            _ => Jobs::NONE,
+        }
     }
 
     fn others_owe_writes(&self) -> bool {
