@@ -5,10 +5,11 @@ use ti_lmm::bus::Bus;
 use ti_lmm::lamp::{Config, Event, Lamp, Layout, LedFault, Warning};
 use ti_lmm::port::{Port, Transfer};
 use ti_lmm::register::WatchdogTap;
+use ti_lmm::schedule::Scale;
 use ti_lmm::sim::{self, Board, Condition, SimPort};
 use ti_lmm::units::{Hertz, Micros};
 
-use crate::rig::{FAMILIES, FIRST, PAIR, Plan, THIRD, on_both, width};
+use crate::rig::{FAMILIES, FIRST, Mode, PAIR, Plan, THIRD, on_both, width};
 
 #[test]
 fn led_faults_are_reported_by_pixel_once_and_so_is_their_end() {
@@ -348,4 +349,24 @@ fn a_flag_that_cannot_be_cleared_does_not_cost_the_chip() {
     lamp.supervise(Micros::new(10_000)).unwrap();
     assert_eq!(lamp.next_event(), Some(Event::Warning(chip, Warning::Hot)));
     assert_eq!(lamp.next_event(), None);
+}
+
+#[test]
+fn a_wrong_width_is_mended_although_its_chip_always_has_a_change_waiting() {
+    let mut rig = Plan::new(&[Part::Tps92662]).started(Mode::Blocking);
+    let mut pattern = rig.flat(200);
+    rig.show(&pattern).unwrap();
+    rig.chips[0].poke(0x1C, 0x55);
+    assert_eq!(rig.programmed()[9], width(0x55));
+    for turn in 0..40 {
+        let mut mask = [Scale::FULL; 12];
+        // A mask that widens is not urgent, so supervision leaves it to the next poll.
+        mask[0] = Scale::saturating(400 + 10 * turn);
+        pattern[0] = mask[0].apply(width(200));
+        rig.set_mask(&mask).unwrap();
+        rig.supervise(500).unwrap();
+        rig.poll().unwrap();
+        rig.run_for(1000);
+    }
+    assert_eq!(rig.programmed(), pattern);
 }

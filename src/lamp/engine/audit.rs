@@ -122,7 +122,14 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         for (byte, &value) in found.iter_mut().skip(offset.into()).zip(data) {
             *byte = value;
         }
-        if found.starts_with(frame.data()) || record.has(writer) {
+        if found.starts_with(frame.data()) {
+            return true;
+        }
+        if record.has(writer) {
+            // A change is on its way, and may not explain all of this. So it carries every width.
+            if writer == Job::Widths {
+                record.mark_unconfirmed();
+            }
             return true;
         }
         if unproven {

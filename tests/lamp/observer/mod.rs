@@ -95,14 +95,17 @@ impl Observer {
         self.look();
         self.referee.review();
         self.trace(format_args!("!!! {mishap:?}"));
-        mishap.strike(&self.board, &self.chips);
         if let Mishap::Upset {
             chip,
             register,
             bits,
         } = mishap
         {
-            self.referee.note_upset(chip, register, bits);
+            let before = self.chips[chip].peek(register);
+            mishap.strike(&self.board, &self.chips);
+            self.referee.note_upset(chip, register, bits, before);
+        } else {
+            mishap.strike(&self.board, &self.chips);
         }
         if let Mishap::BrownOut(chip) = mishap
             && self.last_answer == LastAnswer::From(chip)

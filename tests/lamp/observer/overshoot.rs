@@ -40,6 +40,8 @@ struct Upset {
     register: u8,
     bits: u8,
     wrong: u8,
+    /// A chip that reads out the counts in force shows the wrong ones only from then on.
+    shows_from: u32,
 }
 
 /// One LED of a string.
@@ -82,14 +84,15 @@ impl Referee {
         }
     }
 
-    /// These bits have just changed by themselves.
-    pub fn note_upset(&mut self, chip: usize, register: u8, bits: u8) {
-        let wrong = self.chips[chip].peek(register) & bits;
+    /// These bits have just changed by themselves, in a register that held `before`.
+    pub fn note_upset(&mut self, chip: usize, register: u8, bits: u8, before: u8) {
+        let is_hidden = self.chips[chip].peek(register) == before;
         self.upsets.push(Upset {
             chip,
             register,
             bits,
-            wrong,
+            wrong: !before & bits,
+            shows_from: self.board.now().get() + if is_hidden { LATCHING } else { 0 },
         });
     }
 
@@ -124,8 +127,10 @@ impl Referee {
         }
 
         let chips = &self.chips;
-        self.upsets
-            .retain(|upset| chips[upset.chip].peek(upset.register) & upset.bits == upset.wrong);
+        self.upsets.retain(|upset| {
+            now < upset.shows_from
+                || chips[upset.chip].peek(upset.register) & upset.bits == upset.wrong
+        });
         self.clock = match (self.clock, self.leader_withholds_its_clock()) {
             (Clock::Shared, true) => Clock::LostUnseen,
             (Clock::Shared, false) => Clock::Shared,
