@@ -1,10 +1,10 @@
 //! Pixel tables as spreadsheets save them, and as people get them wrong.
 
-use std::io::{Cursor, Write};
+use std::io::{self, Cursor, Write};
 
 use tempfile::NamedTempFile;
 use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, ZipWriter};
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use crate::run::{assert_has, column, command, finish, lmm, lmm_fed};
 
@@ -216,6 +216,8 @@ fn a_width_in_another_unit_is_refused() {
         "width in microseconds",
         "width（μs）",
         "width (‰)",
+        "width (microsec)",
+        "width (Mikrosekunden)",
     ] {
         lmm_fed(PLAN, with_heading(heading)).refused(1, &[heading, "another unit"]);
     }
@@ -246,6 +248,9 @@ fn a_column_that_may_be_misread_is_named() {
         ("width_pct_low", "as counts"),
         ("width_at_10_ms", "as counts"),
         ("width (0-255)", "as counts"),
+        ("width 0..100", "as counts"),
+        ("width (1/1000)", "as counts"),
+        ("width (clock cycles)", "as counts"),
     ] {
         let run = lmm_fed(PLAN, with_heading(heading));
         assert_has(&run.err, &[remark, &format!("column D (\"{heading}\")")]);
@@ -321,4 +326,70 @@ fn a_small_workbook_cannot_unpack_to_a_huge_one() {
         <table:table-cell table:number-columns-repeated="9000" office:value-type="float"/>"#;
     ods(repeated, 0).refused(1, &["when unpacked"]);
     ods("<table:table>", 0).refused(1, &["damaged"]);
+}
+
+#[test]
+fn a_column_that_may_be_one_more_pattern_is_named() {
+    for heading in ["T-on (us)", "on_counts", "OnCount", "dimm"] {
+        let table = format!("device,channel,vf,width,{heading}\n0,1,3.2,50,60\n");
+        assert_has(&lmm_fed(PLAN, table).err, &["ignoring column E"]);
+    }
+}
+
+#[test]
+fn headings_too_far_down_are_not_called_missing() {
+    lmm_fed(PLAN, "title\n".repeat(100) + CLEAN).refused(1, &["in the first 100 rows"]);
+}
+
+/// The workbook with some of its XML replaced.
+fn edited(workbook: &[u8], edit: impl Fn(String) -> String) -> Vec<u8> {
+    let mut old = ZipArchive::new(Cursor::new(workbook)).unwrap();
+    let mut new = ZipWriter::new(Cursor::new(Vec::new()));
+    for index in 0..old.len() {
+        let part = old.by_index(index).unwrap();
+        new.start_file(part.name().unwrap(), SimpleFileOptions::default())
+            .unwrap();
+        new.write_all(edit(io::read_to_string(part).unwrap()).as_bytes())
+            .unwrap();
+    }
+    new.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_unit_that_only_the_format_of_an_ods_cell_shows_is_read() {
+    let shown_as = |shown: &str| {
+        let cell = |text| {
+            format!(
+                r#"<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>"#
+            )
+        };
+        let row =
+            |texts: &[&str]| String::from_iter(texts.iter().map(|&text| cell(text.to_owned())));
+        let table = format!(
+            r#"<table:table table:name="A"><table:table-row>{}</table:table-row><table:table-row>{}<table:table-cell office:value-type="float" office:value="50">{shown}</table:table-cell></table:table-row></table:table>"#,
+            row(&["device", "channel", "vf", "width"]),
+            row(&["0", "1", "3.2"]),
+        );
+        let replace =
+            |xml: String| match (xml.find("<table:table "), xml.find("</office:spreadsheet>")) {
+                (Some(start), Some(end)) => [&xml[..start], &table, &xml[end..]].concat(),
+                _ => xml,
+            };
+        lmm_fed(PLAN, edited(include_bytes!("files/table.ods"), replace))
+    };
+    let requested = |shown| column(&shown_as(shown).json()["patterns"][0], "requested");
+    assert_eq!(requested("<text:p>50%</text:p>"), [512]);
+    assert_eq!(
+        requested("<office:annotation><text:p>was 9%</text:p></office:annotation>"),
+        [50]
+    );
+    shown_as("<text:p>50 µs</text:p>").refused(1, &["row 2", "50 µs"]);
+}
+
+#[test]
+fn a_unit_may_be_in_the_second_part_of_a_format() {
+    let with_condition =
+        |xml: String| xml.replace("formatCode=\"", "formatCode=\"[=0]&quot;off&quot;;");
+    let workbook = edited(XLSX, with_condition);
+    lmm_fed(&format!("{PLAN} --sheet Timed"), workbook).refused(1, &["200 µs"]);
 }

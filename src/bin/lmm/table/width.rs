@@ -11,7 +11,9 @@ const PERCENT: Words = Words(
 /// Units that a width cannot have.
 const FOREIGN: Words = Words(
     "ns us µs μs ms nsec usec µsec μsec msec usecs msecs nanos micros millis nanosecond \
-     microsecond millisecond nanoseconds microseconds milliseconds seconds 微秒 毫秒 ㎲ ㎳ \
+     microsecond millisecond nanoseconds microseconds milliseconds seconds microsec microsecs millisec \
+     millisecs nanosec nanosekunden mikrosekunden millisekunden sekunden microsecondes \
+     millisecondes microsegundos milisegundos 微秒 毫秒 ㎲ ㎳ \
      ‰ permille permil promille",
 );
 
@@ -21,7 +23,8 @@ const FOREIGN_IN_BRACKETS: Words =
 
 /// Words that are too often something else to be taken as units without a word.
 const DOUBTFUL: Words = Words(
-    "pc s sec secs deg degrees frac fraction ratio duty norm normalised normalized rel relative hex v mv ma",
+    "pc s sec secs deg degrees frac fraction ratio duty norm normalised normalized rel relative hex v \
+     mv ma db nits lux lm cd cycles clocks clk",
 );
 
 /// Markets beside which `width_us` is a country's beam.
@@ -30,7 +33,7 @@ const MARKETS: Words = Words("eu ece uk jp cn europe");
 /// Parts of the headings under which people put widths.
 const LOOKALIKES: Words = Words(
     "width widht witdh duty pwm pulse bright dimming intensity ontime pattern breite tastgrad \
-     tastverh largeur ancho 占空比 脉宽 宽度 幅 wdth beam pulsweite helligkeit 亮度 デューティ 듀티",
+     tastverh oncount dimm cyclique largeur ancho 占空比 脉宽 宽度 幅 wdth beam pulsweite helligkeit 亮度 デューティ 듀티",
 );
 
 pub struct WidthHeading {
@@ -65,9 +68,11 @@ impl WidthHeading {
         let is_scale = ["0-", "0..", "0–", "0…", "0 to ", "bit"]
             .iter()
             .any(|mark| name.contains(mark));
-        let is_other_scale = ["255", "4095", "65535", "bit"]
-            .iter()
-            .any(|scale| name.contains(scale));
+        let is_other_scale = [
+            "255", "4095", "65535", "bit", "0-100", "0..100", "/10", "(x", "[x", "×",
+        ]
+        .iter()
+        .any(|scale| name.contains(scale));
         let is_own_scale = ["1023", "1024", "10 bit", "10-bit", "10bit"]
             .iter()
             .any(|own| name.contains(own));
@@ -106,7 +111,8 @@ pub fn is_lookalike(heading: &str) -> bool {
     LOOKALIKES.all().any(|part| letters.contains(part))
         || Words("ton on percent count counts").has(&letters)
         || heading == "%"
-        || words.any(|word| Words("pw dc ton w dim level").has(word))
+        || heading.replace(['_', '-'], " ").starts_with("t on")
+        || words.any(|word| Words("pw dc ton w dim level counts").has(word))
 }
 
 /// Splits what follows `width` into the rest of the name, and the unit.

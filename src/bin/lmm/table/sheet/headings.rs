@@ -20,6 +20,8 @@ pub struct Headings {
 pub enum Miss {
     Empty,
     NoHeadings,
+    /// There are more lines than are searched.
+    NoneAtTop,
     /// The row that has most of the headings lacks these.
     Lacks {
         line: usize,
@@ -65,6 +67,8 @@ impl Headings {
         }
         Err(if text.trim().is_empty() {
             Miss::Empty
+        } else if offset < text.len() && matches!(nearest, Miss::NoHeadings) {
+            Miss::NoneAtTop
         } else {
             nearest
         })
@@ -83,6 +87,10 @@ impl Miss {
     pub(super) fn explain(self, origin: Origin, required: &[Spellings]) -> anyhow::Error {
         match self {
             Self::Empty => anyhow!("it is empty"),
+            Self::NoneAtTop => anyhow!(
+                "no row has the headings {}; they must be in the first {MAX_TITLE_LINES} rows",
+                listed(required)
+            ),
             Self::NoHeadings if origin == Origin::Workbook => {
                 anyhow!("no row has the headings {}", listed(required))
             }

@@ -1,7 +1,7 @@
-//! What calamine does not tell of an .ods workbook: which cells are percentages, and whether its
-//! repeated rows and cells would fill the memory.
+//! What calamine does not tell of an .ods workbook: the unit that each number is shown with, and
+//! whether its repeated rows and cells would fill the memory.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::io::{BufReader, Read};
 use std::ops::Range;
 
@@ -9,17 +9,19 @@ use anyhow::{Context, Result, bail, ensure};
 use quick_xml::events::{BytesStart, Event};
 
 use super::MAX_BYTES;
-use super::workbook::{DAMAGED, too_large};
+use super::workbook::{DAMAGED, Suffix, too_large};
 
 /// About how many bytes calamine takes for a cell, empty or not.
 const CELL_SIZE: u64 = 56;
 
-/// The sheet, the row and the column of each percentage, counted from 0.
-pub type Percentages = HashSet<(usize, (u32, u32))>;
+/// By the sheet, the row and the column, counted from 0.
+pub type Suffixes = HashMap<(usize, (u32, u32)), Suffix>;
 
 #[derive(Default)]
 struct Survey {
-    percentages: Percentages,
+    suffixes: Suffixes,
+    /// The text of the open cell, if it holds a plain number.
+    shown: Option<String>,
     sheet: usize,
     /// The rows and the columns of the element that is open. One element may stand for many.
     rows: Range<u32>,
@@ -30,7 +32,7 @@ struct Survey {
     size: u64,
 }
 
-pub fn survey(content: impl Read) -> Result<Percentages> {
+pub fn survey(content: impl Read) -> Result<Suffixes> {
     let mut reader = quick_xml::Reader::from_reader(BufReader::new(content));
     reader.config_mut().expand_empty_elements = true;
     let (mut survey, mut buffer, mut depth) = (Survey::default(), Vec::new(), 0_usize);
@@ -43,14 +45,23 @@ pub fn survey(content: impl Read) -> Result<Percentages> {
             }
             Event::End(element) => {
                 depth = depth.saturating_sub(1);
-                if element.name().as_ref() == "table:table" {
-                    survey.end_sheet();
+                match element.name().as_ref() {
+                    "table:table" => survey.end_sheet(),
+                    "table:table-cell" | "table:covered-table-cell" => survey.end_cell(),
+                    // A comment stands before the cell's own text.
+                    "office:annotation" => survey.shown.iter_mut().for_each(String::clear),
+                    _ => {}
                 }
             }
-            Event::Text(text) => survey.add_text(text.len() as u64)?,
+            Event::Text(text) => {
+                survey.add_text(text.len() as u64)?;
+                if let Some(shown) = &mut survey.shown {
+                    shown.push_str(&text);
+                }
+            }
             // calamine would wait for ever for the end of a table.
             Event::Eof if depth > 0 => bail!(DAMAGED),
-            Event::Eof => return Ok(survey.percentages),
+            Event::Eof => return Ok(survey.suffixes),
             _ => {}
         }
     }
@@ -75,19 +86,32 @@ impl Survey {
                     self.add_text(element.len() as u64 / 8)?;
                 }
                 if kind.as_deref() == Some("percentage") {
-                    for row in self.rows.clone() {
-                        let cells = self
-                            .columns
-                            .clone()
-                            .map(|column| (self.sheet, (row, column)));
-                        self.percentages.extend(cells);
-                    }
+                    self.set_suffix(&Suffix::Percent);
                 }
+                self.shown = (kind.as_deref() == Some("float")).then(String::new);
             }
             "text:s" => self.add_text(count("text:c").into())?,
             _ => {}
         }
         Ok(())
+    }
+
+    /// A format may add a unit, as in `50 µs`.
+    fn end_cell(&mut self) {
+        let shown = self.shown.take().unwrap_or_default();
+        if let Some((_, unit)) = shown.rsplit_once(|c: char| c.is_ascii_digit())
+            && unit.contains(|c: char| c.is_alphabetic() || "%％‰".contains(c))
+        {
+            self.set_suffix(&Suffix::Text(unit.trim_end().into()));
+        }
+    }
+
+    fn set_suffix(&mut self, suffix: &Suffix) {
+        for row in self.rows.clone() {
+            for column in self.columns.clone() {
+                (self.suffixes).insert((self.sheet, (row, column)), suffix.clone());
+            }
+        }
     }
 
     /// Counts text once for each cell that repeats it.

@@ -20,7 +20,8 @@ pub struct Tab {
 }
 
 /// What a cell's format shows after its number.
-enum Suffix {
+#[derive(Clone)]
+pub enum Suffix {
     /// The cell holds a fraction: 0.5 is shown as `50%`.
     Percent,
     Text(String),
@@ -87,7 +88,7 @@ fn read_xlsx(bytes: &[u8], is_uncalculated: bool, writer: &mut Writer) -> Result
     Ok(())
 }
 
-fn read_ods(bytes: &[u8], percentages: &ods::Percentages, writer: &mut Writer) -> Result<()> {
+fn read_ods(bytes: &[u8], suffixes: &ods::Suffixes, writer: &mut Writer) -> Result<()> {
     let mut workbook = Ods::new(Cursor::new(bytes)).context(DAMAGED)?;
     for (index, name) in workbook.sheet_names().iter().enumerate() {
         let range = workbook.worksheet_range(name).context(DAMAGED)?;
@@ -95,11 +96,8 @@ fn read_ods(bytes: &[u8], percentages: &ods::Percentages, writer: &mut Writer) -
         writer.start(name);
         for (row, column, value) in range.used_cells() {
             let position = (top + row as u32, left + column as u32);
-            let suffix = if percentages.contains(&(index, position)) {
-                Suffix::Percent
-            } else {
-                Suffix::Text(String::new())
-            };
+            let suffix = suffixes.get(&(index, position)).cloned();
+            let suffix = suffix.unwrap_or(Suffix::Text(String::new()));
             writer.cell(position, value, suffix)?;
         }
     }
@@ -112,6 +110,10 @@ fn suffix(format: &str) -> Suffix {
     let mut rest = format.chars();
     while let Some(c) = rest.next() {
         match c {
+            // After a condition, as in `[=0]"off";0%`, the next part is for the other numbers.
+            ';' if format.contains("[=") || format.contains("[<") => {
+                (text, has_number) = (String::new(), false);
+            }
             ';' => break,
             '%' => return Suffix::Percent,
             '"' => text.extend(rest.by_ref().take_while(|&c| c != '"')),
