@@ -81,6 +81,20 @@ fn a_framing_error_on_a_zero_is_a_break() {
 }
 
 #[test]
+fn a_terminal_may_name_a_break_among_the_bytes() {
+    let (status, events) = decode("", "TX: 87 80 07 1C 2A A5 <BREAK> 87 80 07 1C 2A A5");
+    assert_eq!(events, [STAGED, "break", STAGED]);
+    assert_eq!(status, 0);
+}
+
+#[test]
+fn a_parity_bit_of_zero_is_no_error() {
+    let rows = STAGE.map(|byte| format!("0.1,0x{byte:02X},0,1\n")).concat();
+    let export = format!("Time,Data,Parity,Stop Bit\n{rows}");
+    assert_eq!(decode("", export), (0, vec![STAGED.into()]));
+}
+
+#[test]
 fn a_title_is_shown_and_is_no_fault() {
     let (status, events) = decode("", "Capture of lamp 7\n```\n87 80 07 1C 2A A5\n```\n");
     assert_eq!(events, ["title \"Capture of lamp 7\"", STAGED]);
@@ -218,6 +232,11 @@ fn no_words_hide_a_bad_frame() {
         "time to send, data follows\n87, 80, 07, 1C, 2A, A6",
         "sent 87 80 07 1C 2A A6 reply=7F",
         "87 80 07 1C 2A A6: no answer",
+        "87: 80 07 1C 2A A6",
+        "8780071C2AA6: 7F",
+        "8780071C2AA6=7F",
+        "sep=87 80 07 1C 2A A6",
+        "87/80/07/1C/2A/A6",
         "To set the divider of the first chip we send it 87 80 07 1C 2A A6",
         "The frame 8780071C2AA6 fails",
         "I send 0x87, 0x80, 0x07, 0x1C and then the CRC 0x2A, 0xA6 but get no ACK",
@@ -281,6 +300,16 @@ fn framing_and_parity_errors_point_to_the_settings() {
             "parity",
         ),
         ("uart-1: 4B\nuart-1: Frame error", "framing"),
+        ("Time,Data,Status\n1ms,4B,FE", "framing"),
+        ("Time,Data,Err\n1ms,4B,PE", "parity"),
+        ("Time,Data,Parity,Framing\n1ms,4B,0,Error", "framing"),
+        ("Time,Data,Parity OK\n1ms,4B,false", "parity"),
+        ("Start Time,Data,Stop Bit\n1 ms,4B,0", "framing"),
+        ("Zeit;Wert;Paritätsfehler\n0,1;0x4B;Fehler", "parity"),
+        ("0.1,0x4B,,Error", "framing"),
+        ("0.1,0x4B,Error,", "parity"),
+        ("RX: 4B <FRAMING ERROR> 20 FF 29 96", "framing"),
+        ("RX: 4B [Warning: RX parity error] 20 FF 29 96", "parity"),
     ] {
         let run = lmm_fed("decode", export);
         assert_has(&run.out, &[&format!("BAD   {fault} error in the byte 4B")]);
@@ -311,6 +340,11 @@ fn the_common_mistakes_are_named() {
         (
             "tps92662",
             "00 00\n87 20 80 A1 89 06",
+            "too short for a break",
+        ),
+        (
+            "tps92664",
+            "4B 20 FF 29 96\n00\n4B 20 FF 29 96",
             "too short for a break",
         ),
         (

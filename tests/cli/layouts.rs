@@ -70,6 +70,7 @@ fn log(template: &str, talk: &Talk) -> String {
             "short" => each(bytes, " ", |byte| format!("{byte:X}")),
             "decimal" => each(bytes, ", ", |byte| byte.to_string()),
             "signed" => each(bytes, ", ", |byte| (byte as i8).to_string()),
+            "extended" => each(bytes, " ", |byte| format!("{:02X}", byte as i8 as i32)),
             "binary" => each(bytes, " ", |byte| format!("{byte:08b}")),
             "octal" => each(bytes, "", |byte| format!("\\{byte:o}")),
             "escaped" => bytes.escape_ascii().to_string(),
@@ -181,6 +182,11 @@ fn times_counters_and_prefixes_are_not_bytes() {
         "> I {send/get} {hex}",
         "{hex}\nINFO temp=45 frames=10 err=0",
         "rst:0x1 (POWERON_RESET),boot:0x13 (FLASH)\n{TX/RX}: {hex}",
+        "{TX/RX}: {hex}\nstatus = 0x00",
+        "{TX/RX}: {hex}{/\nRead register 0x85 of device 1: 0x96}",
+        "{Calculated CRC: 0x9629\n/}{TX/RX}: {hex}",
+        "as in https://example.com/t/1234567 and in C# it is {hex}",
+        "root@pi:/home# echo {hex}",
     ] {
         assert_reads(|talk| log(template, talk));
     }
@@ -204,6 +210,8 @@ fn source_code_and_debug_output() {
         "port.Write(new byte[] ({0x}), 0, {len});",
         "uint8_t cmd[{len}] =\n({0x});\nsend(&uart, cmd, {len}, 100);",
         "buffer[{len}]\n[ {decimal} ]",
+        "{extended}",
+        "{time} {tx/rx} {len}: {extended}",
     ] {
         assert_reads(|talk| log(template, talk));
     }
@@ -215,6 +223,8 @@ fn source_code_and_debug_output() {
         "(unsigned char){0x},",
         "8'h{hex},",
         "0.{ms},Async Serial,{0x}",
+        "{extended}",
+        "buf[{n}]\tuint8_t\t{decimal} '{octal}'",
     ] {
         assert_reads(|talk| log(template, &in_pieces(talk, 1)));
     }
@@ -297,6 +307,9 @@ fn a_frame_may_be_split_over_lines_and_echoed() {
         "{TX/RX}: {hex}",
         "{time} {Wrote/Read} {len} bytes: {hex}",
         "{→/←} {joined}",
+        "{time} {send/onDataReceived}: {joined}",
+        "{tx/rx}: [{short}] (lamp src/bus.rs:42)",
+        "{Outgoing/Incoming} raw data at 2026-01-05 10:15:30\n  00000000  {hex}",
     ] {
         assert_reads(|talk| log(template, &in_pieces(talk, 2)));
         assert_reads(|talk| log(template, &with_echo(talk, false)));
@@ -385,4 +398,98 @@ fn a_first_byte_that_equals_the_count_of_the_others_is_no_length() {
     let lines = [&frame[..3], &frame[3..14], &frame[14..]];
     let text = lines.map(|bytes| format!("I (995) TX: {}\n", hex(bytes)));
     assert_eq!(meaning(text.concat()), (0, meaning(hex(&frame)).1));
+}
+
+#[test]
+fn strace_may_show_each_string_again_as_a_dump() {
+    assert_reads(|talk| {
+        let call = |frame: &(bool, Vec<u8>)| {
+            let row = |(index, row): (usize, &[u8])| {
+                format!(
+                    " | {:05x}  {:48}  {:16} |\n",
+                    index * 16,
+                    hex(row),
+                    shown(row)
+                )
+            };
+            let rows = String::from_iter(frame.1.chunks(16).enumerate().map(row));
+            log(
+                "{write/read}(3, \"{octal}\", {len}) = {len}",
+                &vec![frame.clone()],
+            ) + &rows
+        };
+        talk.iter().map(call).collect()
+    });
+    let cut = lmm_fed("decode", r#"write(3, "\x33\x20\x29"..., 21) = 21"#);
+    assert_has(&cut.out, &["give strace the option -s"]);
+}
+
+#[test]
+fn other_layouts_of_a_few_frames() {
+    let read = "4B 20 FF 29 96";
+    for (text, plain) in [
+        // Each of these numbers would complete a CRC, or go on with a count, by chance.
+        ("RX: 4B 20 FF 29\nbus:150 RX: 0x96", read),
+        (
+            "55 64 01 FB\nOut at 2026-01-05 10:15:30\n10",
+            "55 64 01 FB 10",
+        ),
+        (
+            "0x96000100 <buf>: 0x4b 0x20 0xff 0x29\n0x96000104 <buf+4>: 0x96",
+            read,
+        ),
+        (
+            "19 Data: 4B 20 FF 29 96\n20 Data: 20 01 D8",
+            "4B 20 FF 29 96 20 01 D8",
+        ),
+        (
+            "tx 4: [87, 20, 80]\ntx 3: [be, c8, ce]",
+            "87 20 80 BE C8 CE",
+        ),
+        (
+            "1 0.1 4b:20:ff:29:96\n7 0.2 00:00:00",
+            "4B 20 FF 29 96 00 00 00",
+        ),
+        (
+            "01001011 00100000 11111111 00101001 10010110\n00000000 00000000 00000011",
+            "4B 20 FF 29 96 00 00 03",
+        ),
+        ("'K \\xff)\\x96'\n'_@8'", "4B 20 FF 29 96 5F 40 38"),
+        ("buf[0]\tchar\t95 '_'", "5F"),
+        ("AA 20 29 FFFFFFFF 00 00", "AA 20 29 FF FF FF FF 00 00"),
+        (
+            "55 20 85 C8 73\nFFFFFFFF 01 94",
+            "55 20 85 C8 73 FF FF FF FF 01 94",
+        ),
+        (
+            "INIT=0x1E DEVID=0x20 REG=0x05 DATA=0x01 0x02 0x03 CRCL=0x12 CRCH=0x34",
+            "1E 20 05 01 02 03 12 34",
+        ),
+    ] {
+        assert_eq!(meaning(text), meaning(plain), "{text}");
+    }
+}
+
+#[test]
+fn a_mangled_capture_is_never_a_crash() {
+    let mut random = fastrand::Rng::with_seed(15);
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/files/captures");
+    let marks = [
+        "\"", "'", "\\", "<", "[", "|", ",", ":", "0x", "é", "\t", "FFFFFF", "/*", "*/",
+    ];
+    let mut paths = Vec::from_iter(fs::read_dir(folder).unwrap().map(|e| e.unwrap().path()));
+    paths.sort();
+    for path in paths {
+        let capture = fs::read(&path).unwrap();
+        for _ in 0..10 {
+            let mut text = capture.repeat(5);
+            for _ in 0..30 {
+                let at = random.usize(..text.len() - 2);
+                let mark = marks[random.usize(..marks.len())];
+                text.splice(at..at + random.usize(..3), mark.bytes());
+            }
+            let run = lmm_fed("decode", &text);
+            assert!(matches!(run.status, 0 | 1), "{path:?}: {}", run.err);
+        }
+    }
 }

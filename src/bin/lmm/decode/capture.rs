@@ -5,6 +5,7 @@ use ti_lmm::Part;
 
 use super::export::{Annotations, Export, Radix, Values};
 use super::framer::Framer;
+use super::glance::holds_bytes;
 use super::lines::Piece;
 use super::report::Report;
 use super::text::Text;
@@ -62,7 +63,8 @@ impl Capture {
         let is_padding = |c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{1A}');
         let text = piece.text.trim_matches(is_padding);
         if piece.starts_line && piece.ends_line && !self.text.is_in_comment() {
-            if text.is_empty() || text.starts_with("sep=") || is_bare_fence(text) {
+            let names_delimiter = text.starts_with("sep=") && !holds_bytes(text);
+            if text.is_empty() || names_delimiter || is_bare_fence(text) {
                 return Ok(());
             }
             if self.read_export(piece)? || self.read_event(text, piece.line)? {

@@ -10,6 +10,10 @@ use ti_lmm::{Generation, Part};
 use super::protocol::{BROADCAST, Command, Protocol, Read};
 use super::report::Report;
 
+/// Why zeros may be on the line.
+pub const ZEROS: &str =
+    "a zero that is sent is too short for a break, though a real break may be received as one";
+
 /// Bytes in a row that belong to no frame.
 pub struct Garbage {
     line: u64,
@@ -76,9 +80,7 @@ impl Garbage {
         }
         report.garbage(self.line, self.len, &self.start, &cause);
         if is_zeros && !matches!(self.cause, Cause::Unasked) {
-            report.detail(
-                "a zero that is sent is too short for a break, though a real break may be received as one",
-            );
+            report.detail(ZEROS);
         }
     }
 }

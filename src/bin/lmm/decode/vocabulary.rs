@@ -36,12 +36,16 @@ impl Mark {
         })
     }
 
-    /// The mark that a word is, or that a name such as `IRP_MJ_WRITE` or `tx_buf` holds.
+    /// The mark that a word is, or that a name such as `IRP_MJ_WRITE` or `onDataReceived` holds.
     pub fn of_word(word: &str) -> Option<Self> {
         let hint = || match word {
             _ if word.is_ascii() => word
                 .as_bytes()
-                .split(|&byte| byte == b'_')
+                .chunk_by(|one, next| {
+                    *one != b'_'
+                        && *next != b'_'
+                        && !(one.is_ascii_lowercase() && next.is_ascii_uppercase())
+                })
                 .find_map(direction),
             _ if word.contains(['发', '發', '送']) => Some(Direction::Sent),
             _ => word.contains(['收', '受']).then_some(Direction::Received),

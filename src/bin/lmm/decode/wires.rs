@@ -80,6 +80,11 @@ impl Wires {
         self.byte_count
     }
 
+    pub fn is_in_frame(&mut self) -> bool {
+        self.release_zero();
+        self.framer.is_in_frame()
+    }
+
     /// How well these bytes would go on from those so far.
     pub fn fit(&mut self, bytes: &[u8]) -> Fit {
         self.release_zero();

@@ -28,6 +28,11 @@ pub enum Column {
     Time,
     /// Set for a byte with this error.
     Error(Condition),
+    /// A verdict on the parity or the framing. It may be a bit, of which 0 is then the bad one.
+    Check {
+        kind: Condition,
+        is_bit: bool,
+    },
     /// Words on the state of a byte, which may name an error.
     Status,
     /// The name of the analyser or its channel.
@@ -158,12 +163,17 @@ fn holds_values(cell: &str) -> bool {
 
 fn column(heading: &str) -> Column {
     let has_any = |parts: &[&str]| parts.iter().any(|part| has(heading, part));
-    if has_any(&["error"]) || heading.ends_with("err") {
-        Column::Error(if has_any(&["parity"]) && !has_any(&["fram"]) {
-            Condition::Parity
-        } else {
-            Condition::Framing
-        })
+    let kind = || match has_any(&["parit"]) && !has_any(&["fram"]) {
+        true => Condition::Parity,
+        false => Condition::Framing,
+    };
+    if has_any(&["error", "fehler", "erreur"]) || heading.ends_with("err") {
+        Column::Error(kind())
+    } else if heading.starts_with("parit") || has_any(&["framing", "stop bit"]) {
+        Column::Check {
+            kind: kind(),
+            is_bit: has_any(&["stop", " ok", "valid", "correct"]),
+        }
     } else if matches!(heading, "crc" | "crc16" | "checksum") {
         Column::Crc
     } else if heading == "break" {

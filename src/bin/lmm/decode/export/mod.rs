@@ -12,7 +12,7 @@ use super::lines::Piece;
 use super::text::Text;
 use super::vocabulary::{Condition, Mark};
 use super::wires::Wires;
-use crate::input::{DELIMITERS, trim};
+use crate::input::{DELIMITERS, Words, trim};
 pub use annotation::Annotations;
 use heading::Column;
 use value::Entry;
@@ -133,17 +133,21 @@ impl Export {
                 }
                 Column::Error(kind) if is_set(word) => {
                     let kind = if kind == Condition::Framing {
-                        named().unwrap_or(kind)
+                        named().or(abbreviated(word)).unwrap_or(kind)
                     } else {
                         kind
                     };
+                    condition = worse(condition, Some(kind));
+                }
+                Column::Check { kind, is_bit } if fails(word, is_bit) || named().is_some() => {
                     condition = worse(condition, Some(kind));
                 }
                 Column::Status => {
                     let is_bare = ["error", "frame", "err"]
                         .iter()
                         .any(|bare| word.eq_ignore_ascii_case(bare));
-                    condition = worse(condition, named().or(is_bare.then_some(Condition::Framing)));
+                    let bare = is_bare.then_some(Condition::Framing);
+                    condition = worse(condition, named().or(abbreviated(word)).or(bare));
                     has_event |= !word.is_empty();
                 }
                 Column::Name if mark == Mark::NONE => {
@@ -217,6 +221,20 @@ fn is_set(cell: &str) -> bool {
     let unset = ["0", "false", "no", "none", "ok", "n", "n/a", "no error"];
     cell.bytes().any(|byte| byte != b'-')
         && !unset.iter().any(|word| cell.eq_ignore_ascii_case(word))
+}
+
+fn fails(cell: &str, is_bit: bool) -> bool {
+    let is_any = |words: Words| words.all().any(|word| cell.eq_ignore_ascii_case(word));
+    is_any(Words("error err bad fail failed invalid ✗ ✘")) || is_bit && is_any(Words("0 false no"))
+}
+
+/// The flags of a UART's status register. In any other column, `FE` is a byte.
+fn abbreviated(cell: &str) -> Option<Condition> {
+    match cell {
+        "FE" | "FERR" => Some(Condition::Framing),
+        "PE" | "PERR" => Some(Condition::Parity),
+        _ => None,
+    }
 }
 
 /// A break also has a framing error, and a framing error may come with a wrong parity.

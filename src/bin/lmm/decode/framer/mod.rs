@@ -8,7 +8,7 @@ mod fit;
 use ti_lmm::Part;
 use ti_lmm::frame::{Error, crc16};
 
-use super::diagnosis::{Cause, Garbage};
+use super::diagnosis::{Cause, Garbage, ZEROS};
 use super::protocol::{Command, Protocol, Read, sealed};
 use super::report::{Report, Verdict};
 pub use fit::Fit;
@@ -345,6 +345,10 @@ impl Framer {
         let (data, verdict) = match self.protocol.parse_reply(bytes) {
             _ if len < read.reply_len => {
                 self.report.short_reply(line, bytes, read.reply_len);
+                // A host that gets no reply sends a break next.
+                if bytes.iter().all(|&byte| byte == 0) {
+                    self.report.detail(ZEROS);
+                }
                 return len;
             }
             Err(Error::Crc { expected, found }) => {

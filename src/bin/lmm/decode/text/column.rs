@@ -1,7 +1,7 @@
 //! The column of a hex dump that shows its bytes again, as characters.
 
 use super::number::Reading;
-use super::token::Token;
+use super::token::{Kind, Token};
 use crate::decode::glance::holds_bytes;
 
 /// The most bytes that a dump has on a line.
@@ -26,7 +26,10 @@ pub fn may_start(rest: &str, tokens: &[Token<'_>]) -> bool {
     );
     let is_row_long =
         tokens.len() >= 4 && [ROW, tokens.len()].contains(&rest.len().wrapping_sub(1));
-    (is_set_off || is_full || is_row_long) && rest.len() <= 6 * WIDEST
+    // A debugger's window has one byte after its type: `uint8_t 95 '_'`.
+    let is_watched = rest.starts_with(" '")
+        && matches!(tokens, [.., name, byte] if name.kind == Kind::Word && byte.gap == "\t");
+    (is_set_off || is_full || is_row_long) && !is_watched && rest.len() <= 6 * WIDEST
 }
 
 /// Whether `rest` is the characters of the bytes that `tokens` end with, and perhaps one more
@@ -35,6 +38,10 @@ pub fn shows(rest: &str, tokens: &[Token<'_>]) -> bool {
     // So far off, a column may well have blanks for the bytes that have no character.
     let may_be_blank = rest.starts_with("   ");
     let rest = rest.trim();
+    // A frame around the whole row is no part of its column.
+    let is_framed = !rest.starts_with('|') && tokens.first().is_some_and(|t| t.gap_has(b"|"));
+    let inside = rest.strip_suffix(" |").filter(|_| is_framed);
+    let rest = inside.map_or(rest, str::trim_end);
     let is_before_more = |gap: usize| {
         let (column, more) = rest.split_at(gap);
         (column.contains('.') || may_be_blank)

@@ -11,6 +11,8 @@ pub struct Dump {
     /// The offset of the next row, in each radix that the last one could be in.
     next: [Option<u64>; 3],
     padding: Option<Padding>,
+    /// What is left of the string just before the dump, which the rows may show again.
+    string: Vec<u8>,
 }
 
 /// Equal bytes that end a row. The next offset shows how many of them only fill it up.
@@ -43,6 +45,22 @@ impl Dump {
 
     pub fn advance(&mut self, len: usize) {
         self.next = self.next.map(|next| next?.checked_add(len as u64));
+    }
+
+    /// The last bytes were this string, or no string if it is empty.
+    pub fn follows(&mut self, string: &[u8]) {
+        string.clone_into(&mut self.string);
+    }
+
+    /// How many bytes of a row only repeat that string.
+    pub fn repeats(&mut self, row: &[u8]) -> usize {
+        let len = row.len().min(self.string.len());
+        if self.string[..len] != row[..len] {
+            self.string.clear();
+            return 0;
+        }
+        self.string.drain(..len);
+        len
     }
 
     /// Holds back `len` of this byte, which may be padding.

@@ -1,6 +1,6 @@
 //! One line of free text, as far as it has been read.
 
-use super::number::Number;
+use super::number::{Form, Number};
 use super::prefix::Prefix;
 use super::run;
 use super::token::{Kind, Token};
@@ -29,6 +29,8 @@ pub struct Line<'a> {
     pub prefixes: usize,
     /// Whether any number is plainly hex, if there are words.
     pub has_hex: bool,
+    /// Whether any is written as `0x4B`, if there are words.
+    pub has_marked_byte: bool,
     /// The index of the token after the last bytes.
     pub after_bytes: Option<usize>,
     /// The first token that should have been bytes.
@@ -51,6 +53,9 @@ impl<'a> Line<'a> {
             prefixes: 0,
             has_hex: words > 0
                 && (tokens.iter().filter_map(Token::number)).any(Number::is_plainly_hex),
+            has_marked_byte: words > 0
+                && (tokens.iter().filter_map(Token::number))
+                    .any(|number| number.form == Form::MarkedHex && number.is_one_byte()),
             after_bytes: (!piece.starts_line).then_some(0),
             unreadable: None,
         }
@@ -85,7 +90,41 @@ impl<'a> Line<'a> {
         if has_value || words.clone().count() > LONGEST_REMARK {
             return None;
         }
-        Condition::in_words(words.map(|token| token.text))
+        Condition::in_words(words.map(|token| token.text)).or_else(|| self.error_cell(remark))
+    }
+
+    /// A row that was copied without its headings has a cell for parity, and then one for framing:
+    /// `0.1,0x4B,,Error`.
+    fn error_cell(&self, remark: &[Token<'_>]) -> Option<Condition> {
+        let [.., time, byte] = &self.tokens[..self.after_bytes?] else {
+            return None;
+        };
+        let is_error = |cell: &Token<'_>| cell.text.eq_ignore_ascii_case("error");
+        let is_row = time.kind == Kind::Measure && byte.gap_has(b",;\t");
+        match remark {
+            _ if !is_row || !remark.iter().all(is_error) => None,
+            [] => None,
+            [only] if only.gap.matches([',', ';', '\t']).count() == 1 => Some(Condition::Parity),
+            _ => Some(Condition::Framing),
+        }
+    }
+
+    /// What a terminal has put among the bytes, before those that end at `end`: `<BREAK>`.
+    pub fn conditions_before(&self, end: usize) -> impl Iterator<Item = Condition> {
+        let between = &self.tokens[self.after_bytes.unwrap_or(0).min(end)..end];
+        let in_brackets = |start: usize| {
+            let is_inside = |token: &&Token<'_>| !token.gap_has(b"<>[](){}");
+            let others = between[start + 1..].iter().take(LONGEST_REMARK);
+            let len = 1 + others.take_while(is_inside).count();
+            let remark = &between[start..start + len];
+            let is_remark = len <= LONGEST_REMARK && remark.iter().all(|t| t.kind == Kind::Word);
+            Condition::in_words(remark.iter().map(|token| token.text)).filter(|_| is_remark)
+        };
+        (0..if self.words > 0 { between.len() } else { 0 })
+            .filter(|&at| between[at].kind == Kind::Word && between[at].gap_has(b"<[({"))
+            .filter_map(in_brackets)
+            // Before all bytes, an error is a log's word for the frame that follows.
+            .filter(|&condition| condition == Condition::Break || self.after_bytes.is_some())
     }
 
     /// Whether the next number may still be one that stands before the bytes.

@@ -17,6 +17,8 @@ mod prefix;
 mod prose;
 mod radix;
 mod run;
+mod sign;
+mod string;
 mod time;
 mod token;
 
@@ -57,6 +59,8 @@ pub struct Text {
     has_characters: bool,
     /// Whether bytes have had colons between them, so that `10:15:30` may be bytes too.
     has_colons: bool,
+    /// The mark of the last frame. Among marked frames, `status = 0x00` is no part of one.
+    frame_mark: Mark,
     skipped: Option<Skipped>,
     /// The last bytes that were read.
     bytes: Vec<u8>,
@@ -96,11 +100,13 @@ impl Text {
         if self.read_characters(piece, wires) {
             return;
         }
+        let frame_at = self.string_with_good_crc(piece.text, wires);
         let Tokens {
-            tokens,
+            mut tokens,
             end,
             hides_bytes,
-        } = token::tokens(piece, &mut self.within);
+        } = token::tokens(piece, &mut self.within, frame_at);
+        self.drop_signs(&mut tokens, wires);
         if hides_bytes {
             wires
                 .report()
@@ -145,7 +151,10 @@ impl Text {
         }
         self.mark = line.mark;
         if let Some(mark) = own_mark {
-            let is_short = words <= 3 || mark.is_sure || tokens[0].kind != Kind::Word;
+            let is_short = words <= 3
+                || mark.is_sure
+                || tokens[0].kind != Kind::Word
+                || words == 4 && Mark::of_word(tokens[0].text) == Some(mark);
             let is_heading = line.after_bytes.is_none() && is_short;
             self.heading = if is_heading {
                 Mark::hint(mark.direction)
@@ -196,6 +205,12 @@ impl Text {
             direction,
             is_sure: is_traced || self.arrows == (true, true),
         })
+    }
+
+    fn see_bytes(&mut self, mark: Mark) {
+        if self.bytes.len() > 2 {
+            self.frame_mark = mark;
+        }
     }
 
     fn see_arrow(&mut self, direction: Direction) {
@@ -275,29 +290,18 @@ impl Text {
         }
     }
 
-    fn literal(&mut self, line: &mut Line<'_>, index: usize, wires: &mut Wires) {
-        let inside = line.tokens[index].text;
-        let characters = literal::unescaped(inside);
-        self.bytes = match literal::unhexed(inside) {
-            Some(hex) if !self.has_strings && wires.fit(&characters) < Fit::Good => hex,
-            Some(hex) if wires.fit(&hex) == Fit::Good => hex,
-            _ => {
-                self.has_strings = true;
-                characters
-            }
-        };
-        self.emit(line, index + 1, wires);
-    }
-
     fn clock(&mut self, line: &mut Line<'_>, index: usize, wires: &mut Wires) {
         let token = &line.tokens[index];
         self.bytes.clear();
         self.bytes.extend(token.text.split(':').flat_map(pairs));
         let is_last = index + 1 == line.tokens.len();
+        // Its first byte could complete a CRC by chance.
+        let follows_date = matches!(line.tokens, [.., date, _] if date.kind == Kind::Measure && date.text.contains(['-', '/']));
         let is_bytes = self.bytes.len() == 3
             && is_last
             && !token.gap_has(b"[(")
-            && (self.has_colons && self.prefix.is_none() || wires.fit(&self.bytes) == Fit::Good);
+            && (self.has_colons && self.prefix.is_some() == line.prefix.is_some()
+                || wires.fit(&self.bytes) == Fit::Good && !follows_date);
         if is_bytes {
             self.emit(line, index + 1, wires);
         } else {
@@ -313,10 +317,18 @@ impl Text {
             mark: line.mark,
             starts_line: line.after_bytes.is_none() && !is_in_dump,
         };
+        for condition in line.conditions_before(end) {
+            wires.condition(condition, place.line, place.mark);
+        }
+        let mut repeated = 0;
         if is_in_dump {
             self.dump.advance(self.bytes.len());
+            repeated = self.dump.repeats(&self.bytes);
+        } else {
+            self.dump.follows(&[]);
         }
-        wires.push(&self.bytes, place);
+        wires.push(&self.bytes[repeated..], place);
+        self.see_bytes(line.mark);
         self.prefix = line.prefix;
         line.after_bytes = Some(end);
         place

@@ -92,6 +92,18 @@ impl Number {
         &token.text[self.start.into()..][..self.width()]
     }
 
+    /// Its last digits, which are then known to be hex.
+    pub fn without_first(self, len: usize) -> Self {
+        Self {
+            start: self.start + len as u8,
+            width: self.width - len as u32,
+            form: match self.form {
+                Form::MarkedHex => Form::MarkedHex,
+                _ => Form::Mixed,
+            },
+        }
+    }
+
     /// Whether it is written as hex bytes usually are: `07` or `0x7`.
     pub fn is_one_byte(self) -> bool {
         self.width == 2 || self.width == 1 && self.form == Form::MarkedHex

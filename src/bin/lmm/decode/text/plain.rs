@@ -2,8 +2,9 @@
 
 use super::Text;
 use super::number::Reading;
+use super::sign::has_sign;
 use super::token::Within;
-use crate::decode::framer::Direction;
+use crate::decode::framer::{Direction, Fit};
 use crate::decode::lines::Piece;
 use crate::decode::vocabulary::Mark;
 use crate::decode::wires::{Place, Wires};
@@ -42,9 +43,10 @@ impl Text {
         let Some(gap) = pairs(text, &mut self.bytes).filter(|_| !is_ruler_or_binary) else {
             return false;
         };
+        let mut is_good = || gap == b" " && wires.fit(&self.bytes) == Fit::Good;
         let is_hex = text.iter().any(u8::is_ascii_alphabetic)
-            || self.reading == Some(Reading::Hex) && text.len() == 2;
-        if !is_hex {
+            || self.reading == Some(Reading::Hex) && (text.len() == 2 || is_good());
+        if !is_hex || gap.is_empty() && str::from_utf8(text).is_ok_and(has_sign) {
             return false;
         }
         if let Some(direction) = arrow {
@@ -58,6 +60,8 @@ impl Text {
             self.mark = self.heading;
         }
         self.reading = Some(Reading::Hex);
+        self.see_bytes(self.mark);
+        self.dump.follows(&[]);
         if !gap.is_empty() {
             self.has_colons = gap == b":";
         }

@@ -30,16 +30,23 @@ impl Text {
         line: &Line<'_>,
         wires: &mut Wires,
     ) -> Option<(Prefix, usize)> {
+        // All of a list is bytes: `tx: [d, 20, 37]`.
+        let is_list =
+            run.len() > 1 && run.gap().ends_with(": [") && Mark::of_word(run.label()).is_some();
+        if is_list && run.tokens[1..].iter().all(|token| is_plain(token.gap)) {
+            return None;
+        }
         if let Some(head) = self.head(run, wires) {
             return Some(head);
         }
-        let is_alone = self.stands_apart(line.tokens, run.before.len());
+        let is_alone = self.stands_apart(line, run.before.len());
         let start = run.start(line.tokens, if is_alone { 1 } else { run.len() });
         Some((self.prefix(&start, line, wires)?, start.len()))
     }
 
     /// Whether the number at `index` differs from those after it, in its look or in its gap.
-    fn stands_apart(&self, tokens: &[Token<'_>], index: usize) -> bool {
+    fn stands_apart(&self, line: &Line<'_>, index: usize) -> bool {
+        let tokens = line.tokens;
         let [head, next, rest @ ..] = &tokens[index..] else {
             return false;
         };
@@ -70,10 +77,13 @@ impl Text {
                         .parse()
                         .ok()
                         .filter(|_| first.is_decimal() && !head.text.starts_with('0'));
-                    let is_next = matches!(self.prefix, Some(Prefix::Counter(Some(last))) if value == last.checked_add(1));
+                    let is_next = line.prefix.is_none()
+                        && matches!(self.prefix, Some(Prefix::Counter(Some(last))) if value == last.checked_add(1));
                     let is_length = index > 0 && value == Some(rest.len() as u64 + 1);
                     // As in `should be 2A A5`.
-                    is_next || is_length || head.text == "be" && index > 0
+                    is_next
+                        || is_length
+                        || head.text == "be" && index > 0 && head.gap == " " && next.gap == " "
                 }
                 // Seconds or milliseconds since 1970.
                 10 | 13 if first.is_decimal() && head.text.starts_with('1') => true,
@@ -165,7 +175,8 @@ impl Text {
         let has_more = run
             .after
             .iter()
-            .any(|token| matches!(token.kind, Kind::Number(_) | Kind::Literal));
+            .any(|token| matches!(token.kind, Kind::Number(_) | Kind::Literal))
+            || self.has_colons && matches!(run.after, [_, .., last] if last.kind == Kind::Clock);
         let is_date = run.tokens[1..]
             .iter()
             .all(|token| matches!(token.gap, "-" | "."))
@@ -200,7 +211,10 @@ impl Text {
             prefix => prefix.is_some(),
         };
         let is_labelled = next.follows_label() || next.gap_has(b">");
+        let may_be_time = run.is_decimal() && (is_usual || run.digits().starts_with('1'));
         match (with, without) {
+            // A whole frame is no label: `8780071C2AA6: 7F`.
+            _ if alone >= Fit::Damaged && width >= 10 && !may_be_time => true,
             _ if is_usual && (is_labelled || width > 3 && next.text.len() == 2) => false,
             _ if is_usual && width >= 10 && run.is_decimal() && alone < Fit::Good => false,
             // Frames may be written as one number each.
@@ -208,6 +222,7 @@ impl Text {
             // Zeros before a reply leave its CRC good.
             (Fit::Good, Fit::Good) => alone == Fit::Good && !is_usual,
             (Fit::Good, _) => true,
+            (Fit::Damaged, Fit::No) if width == 2 && !is_usual => true,
             _ if is_usual || is_labelled => false,
             // An assembler's word for bytes.
             _ if run.digits().eq_ignore_ascii_case("db") && next.text.len() > 2 => false,

@@ -2,7 +2,7 @@
 
 use ti_lmm::frame::Frame;
 
-use super::number::Form;
+use super::number::{Form, Number};
 use super::prefix::Prefix;
 use super::radix::is_readable;
 use super::run::Run;
@@ -14,6 +14,9 @@ use crate::decode::wires::Wires;
 
 /// The bytes of the shortest command.
 const COMMAND: usize = 5;
+
+/// With fewer tokens after it, a number starts no command.
+const SHORT_REMARK: usize = COMMAND - 1;
 
 impl Text {
     pub(super) fn is_bytes(&self, run: &Run<'_>, line: &Line<'_>, wires: &mut Wires) -> bool {
@@ -34,7 +37,11 @@ impl Text {
         let is_padded = run
             .numbers()
             .all(|number| number.width() == 2 || number.form == Form::MarkedHex);
-        if run.len() > 2 && is_padded && run.is_plainly_hex()
+        // `FF 29 96` is as plain as `4B 20 FF`, but `be ad ed` may be words.
+        let is_mixed = || !run.is_decimal() && run.numbers().any(Number::is_decimal);
+        let is_shouted =
+            || !(run.tokens.iter()).any(|token| token.text.contains(char::is_lowercase));
+        if run.len() > 2 && is_padded && (run.is_plainly_hex() || is_mixed() && is_shouted())
             || follows_bytes && follows_number && is_padded && !run.tokens[0].gap_has(b"([")
         {
             return true;
@@ -46,6 +53,8 @@ impl Text {
         let has_rival = line.has_long_run && !run.is_long();
         let is_marked_byte = run.first.form == Form::MarkedHex && run.first.width() <= 2;
         match fit {
+            // The first byte of an address may complete a CRC by chance.
+            _ if is_address(run) && line.has_marked_byte => false,
             Fit::Good => true,
             _ if is_argument(run, line) || is_size(run) => false,
             _ if is_address(run)
@@ -59,12 +68,23 @@ impl Text {
             _ if line.prefix == Some(Prefix::Head) && line.after_bytes.is_none() && is_padded => {
                 true
             }
+            // A frame's fields may have names: `INIT=0x33 DEVID=0x61 REG=0x05 DATA=0x2C 0x22 ...`.
+            Fit::Started
+                if has_rival
+                    && is_padded
+                    && (line.after_bytes.is_some() || !wires.is_in_frame())
+                    && self.starts_frame(run, line, wires) =>
+            {
+                true
+            }
+            _ if is_piece(run, line) => true,
             _ if has_rival => {
                 let is_marked = run.is_plainly_hex() && mark_before(run).is_some();
                 let is_frame = fit == Fit::Damaged && run.first.width() >= 6;
                 is_last(run) && run.tokens[0].follows_label() && (is_marked || is_frame)
             }
             _ if follows_index(run, line) => true,
+            _ if self.is_result(run, line) && (fit < Fit::Started || !wires.is_in_frame()) => false,
             _ if self.is_setting(run, line) => {
                 line.has_hex && line.words >= COMMAND && self.starts_frame(run, line, wires)
             }
@@ -124,7 +144,25 @@ impl Text {
             .take(2 * Frame::MAX_LEN);
         let numbers = rest.filter(|token| token.number().is_some() && token.gap != "[");
         let numbers: Vec<_> = numbers.copied().collect();
-        numbers.len() > 2 && self.best_fit(&numbers, wires) >= Fit::Damaged
+        (numbers.len() > 2 || line.after_bytes.is_some())
+            && self.best_fit(&numbers, wires) >= Fit::Damaged
+    }
+
+    /// Whether it is a value that a program prints between its frames: `ICID = 0x96`.
+    fn is_result(&self, run: &Run<'_>, line: &Line<'_>) -> bool {
+        let lacks_mark = match self.frame_mark {
+            Mark::NONE => false,
+            Mark { is_sure: true, .. } => !line.mark.is_sure && mark_before(run).is_none(),
+            _ => line.mark == Mark::NONE,
+        };
+        (lacks_mark || run.label().eq_ignore_ascii_case("crc") && run.first.width() == 4)
+            && line.after_bytes.is_none()
+            && run.len() == 1
+            && run.first.width() <= 4
+            && !run.before.is_empty()
+            && run.after.len() < SHORT_REMARK
+            && !is_data(run.label())
+            && !self.is_as_before(run, line)
     }
 
     /// Whether it is one of several named values: `rst:0x1,boot:0x13`, `EOF:1a XON:11 XOFF:13`.
@@ -197,13 +235,31 @@ impl Text {
     }
 }
 
+/// Whether a direction is the label of just these bytes, as it is of each piece of a split frame:
+/// `rx: [d8, e, 71]`, `received: 64002000`.
+fn is_piece(run: &Run<'_>, line: &Line<'_>) -> bool {
+    let width = run.first.width();
+    let is_list = run.tokens[0].gap_has(b"[{");
+    let is_whole = match run.len() {
+        1 if line.has_long_run => false,
+        1 if is_list => width <= 3 && run.after.first().is_none_or(|next| next.number().is_none()),
+        1 => width >= 4 && width.is_multiple_of(2) && run.after.is_empty(),
+        _ => is_list,
+    };
+    is_whole
+        && run.tokens[0].follows_label()
+        && mark_before(run).is_some()
+        && is_readable(run.tokens)
+}
+
 /// As in `length=5`, `bus.rs:42:5`, `uart-1`, `buf+16` and `frame[6] =`.
 fn is_part_of_label(run: &Run<'_>, line: &Line<'_>) -> bool {
     let Some(word) = run.before.last().filter(|last| last.kind == Kind::Word) else {
         return false;
     };
     let is_index = run.gap() == "["
-        && (run.after.first()).map_or(line.end.contains('='), Token::follows_label);
+        && (line.has_long_run && line.after_bytes.is_none() && !run.after.is_empty()
+            || (run.after.first()).map_or(line.end.contains('='), Token::follows_label));
     let is_in_file = word.gap == "." && run.gap() == ":";
     match run.len() {
         1 if run.first.width() <= 8 && is_measure(word.text) => true,

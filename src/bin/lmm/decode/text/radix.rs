@@ -42,6 +42,12 @@ impl Text {
             _ if is_only_hex(run.tokens) => return *self.reading.insert(Reading::Hex),
             _ => OF_BYTES,
         };
+        // As hex, the bits of a zero would be a reply with a good CRC.
+        if self.reading == Some(Reading::Binary)
+            && fit(run.tokens, Reading::Binary, wires).is_some()
+        {
+            return Reading::Binary;
+        }
         // One number is too little to change the radix for.
         if let (Some(last @ (Reading::Hex | Reading::Decimal)), [only]) = (self.reading, run.tokens)
             && matches!(only.text.len(), 1..=3)
@@ -107,8 +113,11 @@ impl Text {
             self.reading
                 .is_none_or(|last| last == reading || last.is_of_words())
         };
+        // One number completes a CRC too often by chance.
+        let may_prove = tokens.len() > 1 || !wires.is_in_frame();
         let fit = |&reading: &Reading| {
-            fit(tokens, reading, wires).filter(|&fit| fit == Fit::Good || is_usual(reading))
+            fit(tokens, reading, wires)
+                .filter(|&fit| fit == Fit::Good && may_prove || is_usual(reading))
         };
         readings.iter().filter_map(fit).max().unwrap_or(Fit::No)
     }

@@ -75,7 +75,8 @@ pub struct Tokens<'a> {
     pub hides_bytes: bool,
 }
 
-pub fn tokens<'a>(piece: Piece<'a>, within: &mut Within) -> Tokens<'a> {
+/// `frame_at` is where a string opens that is known to be bytes, whatever it looks like.
+pub fn tokens<'a>(piece: Piece<'a>, within: &mut Within, frame_at: Option<usize>) -> Tokens<'a> {
     let mut lexer = Lexer {
         piece,
         text: piece.text,
@@ -83,6 +84,7 @@ pub fn tokens<'a>(piece: Piece<'a>, within: &mut Within) -> Tokens<'a> {
         gap: 0,
         tokens: Vec::with_capacity(piece.text.len().min(60) / 3 + 1),
         within: *within,
+        frame_at,
         hides_bytes: false,
     };
     let end = lexer.run();
@@ -122,6 +124,7 @@ struct Lexer<'a> {
     gap: usize,
     tokens: Vec<Token<'a>>,
     within: Within,
+    frame_at: Option<usize>,
     hides_bytes: bool,
 }
 
@@ -143,7 +146,7 @@ impl<'a> Lexer<'a> {
                 [b'b', quote @ (b'\'' | b'"'), ..] => self.string(2, *quote, true),
                 [b'\\', b'x' | b'X', ..] | [b'$' | b'_', ..] => self.word(),
                 _ if first.is_ascii_alphanumeric() => self.word(),
-                [b'\'' | b'"', ..] => self.string(1, *first, false),
+                [b'\'' | b'"', ..] => self.string(1, *first, self.frame_at == Some(self.at)),
                 [b'/', b'*', ..] => self.block_comment(2),
                 [b'/', b'/', ..] | [b'#', ..] if *first == b'/' || self.is_comment() => {
                     self.within = Within::LineComment;
@@ -182,11 +185,19 @@ impl<'a> Lexer<'a> {
         let after_number = self.tokens.last().and_then(Token::number);
         // No time starts in the middle of `33:61:05:22:41:35`.
         let is_glued =
-            matches!(gap, ":" | "-" | ".") && after_number.is_some_and(|n| n.width() == 2);
+            matches!(gap, ":" | "-" | "." | "/") && after_number.is_some_and(|n| n.width() == 2);
         if !is_glued && let Some((kind, len)) = time::at_start(rest, gap) {
             return self.push(kind, len);
         }
         let (kind, len) = Number::at_start(rest);
+        // A link holds no comment and no bytes.
+        if kind == Kind::Word && rest[len..].starts_with("://") {
+            let end = rest.find(|c: char| c.is_whitespace() || c == ',' || c == '"');
+            return self.push(Kind::Word, end.unwrap_or(rest.len()));
+        }
+        if rest.starts_with("C#") {
+            return self.push(Kind::Word, "C#".len());
+        }
         if self.repeats_last(kind, &rest[..len], gap) {
             (self.at, self.gap) = (self.at + len, self.at + len);
             return;
@@ -277,6 +288,13 @@ impl<'a> Lexer<'a> {
             literal::end(inside, quote)
         };
         if let Some(end) = end.filter(|&end| quote == b'\'' && self.is_last_again(&inside[..end])) {
+            // After the name of its type, nothing else would show that the number is a byte.
+            if let [.., name, number] = &mut self.tokens[..]
+                && name.kind == Kind::Word
+                && number.gap == "\t"
+            {
+                (number.kind, number.text) = (Kind::Literal, &inside[..end]);
+            }
             self.at += opening + end + 1;
             return self.gap = self.at;
         }
@@ -337,6 +355,8 @@ impl<'a> Lexer<'a> {
         }
         match self.tokens.last().map(|token| token.kind) {
             Some(Kind::Number(_) | Kind::Literal) => true,
+            // A shell's prompt: `root@pi:/home# `.
+            Some(Kind::Word) if is_glued => false,
             Some(_) => !is_numbered && !self.text[..self.at].ends_with([']', '~']),
             None if after.starts_with("define") => !after.contains('{'),
             None => {
