@@ -429,6 +429,10 @@ fn other_layouts_of_a_few_frames() {
     let read = "4B 20 FF 29 96";
     for (text, plain) in [
         // Each of these numbers would complete a CRC, or go on with a count, by chance.
+        (
+            "I (995) lamp: 55 20 01 c8\nI (1312) lamp: 13",
+            "55 20 01 C8 13",
+        ),
         ("RX: 4B 20 FF 29\nbus:150 RX: 0x96", read),
         (
             "55 64 01 FB\nOut at 2026-01-05 10:15:30\n10",

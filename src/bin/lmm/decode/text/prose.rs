@@ -49,6 +49,9 @@ impl Text {
         if is_part_of_label(run, line) && (run.is_decimal() || !self.is_as_before(run, line)) {
             return false;
         }
+        if self.is_before_label(run, line) && (wires.is_in_frame() || run.digits() == "00") {
+            return false;
+        }
         let fit = self.best_fit(run.tokens, wires);
         let has_rival = line.has_long_run && !run.is_long();
         let is_marked_byte = run.first.form == Form::MarkedHex && run.first.width() <= 2;
@@ -72,7 +75,9 @@ impl Text {
             Fit::Started
                 if has_rival
                     && is_padded
-                    && (line.after_bytes.is_some() || !wires.is_in_frame())
+                    && (line.after_bytes.is_some()
+                        || run.tokens[0].follows_label()
+                        || !wires.is_in_frame())
                     && self.starts_frame(run, line, wires) =>
             {
                 true
@@ -225,6 +230,19 @@ impl Text {
             || is_labelled && is_byte_wide && is_data(run.label())
             || fit >= Fit::Started && (is_labelled || is_in_brackets(run))
             || fit > Fit::No && run.tokens[0].gap_has(b"[{")
+    }
+
+    /// Whether it is in a log's prefix, where it could complete a CRC only by chance: the `1012` of
+    /// `I (1012) lamp: 4B`.
+    fn is_before_label(&self, run: &Run<'_>, line: &Line<'_>) -> bool {
+        let is_label = |token: &Token<'_>| {
+            token.kind == Kind::Word && self.label.as_deref() == Some(token.text)
+        };
+        run.len() == 1
+            && run.first.width() <= 8
+            && line.after_bytes.is_none()
+            && !self.is_as_before(run, line)
+            && run.after.iter().take(8).any(is_label)
     }
 
     /// Whether the last line's bytes had the same label.
