@@ -33,7 +33,7 @@ Examples:
   lmm play swing.csv --vmax 55 --phases glide --every 20 --sim
   lmm play beam.csv --vmax 55 --headroom 2 --hold 2000 --port /dev/ttyUSB0 --echo")]
 pub struct Args {
-    /// A pixel table (CSV), as for `plan`
+    /// A pixel table (CSV, .xlsx or .ods), as for `plan`
     table: PathBuf,
     #[command(flatten)]
     reading: TableArgs,

@@ -34,7 +34,7 @@ Examples:
 pub struct Args {
     /// A pixel table as for `plan`, with each pixel's left and right, and optionally bottom and top
     table: PathBuf,
-    /// The camera's objects: time_ms, left and right, and optionally bottom, top, id and rate
+    /// The camera's objects: time_ms, left and right, and optionally bottom, top, id, rate and kind
     objects: PathBuf,
     #[command(flatten)]
     reading: TableArgs,

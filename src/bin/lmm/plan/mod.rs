@@ -35,8 +35,8 @@ Examples:
     "The highest voltage that the source can give, at most 60 [default: find what it must be]"
 )))]
 pub struct Args {
-    /// A pixel table (CSV): device, channel, vf, an optional source, and a width column for each
-    /// pattern. - is standard input
+    /// A pixel table (CSV, .xlsx or .ods): device, channel, vf, an optional source, and a width
+    /// column for each pattern. - is standard input
     #[arg(required_unless_present = "devices", conflicts_with_all = ["devices", "vf", "width"])]
     table: Option<PathBuf>,
     #[command(flatten)]
