@@ -133,8 +133,11 @@ impl Rig {
         while seen.len() < places {
             self.relay()?;
             let leds = self.chips.iter().flat_map(Chip::leds);
-            let lit: Vec<u16> = leds.map(|led| led.lit_counts()).collect();
-            if shadow(&lit).is_some_and(|place| seen.insert(place)) {
+            let (lit, widths): (Vec<u16>, Vec<u16>) = leds
+                .map(|led| (led.lit_counts(), led.programmed().width().get()))
+                .unzip();
+            // A pixel that has just left the shadow may be partway through its first pulse.
+            if lit == widths && shadow(&lit).is_some_and(|place| seen.insert(place)) {
                 let bars = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
                 let bar = |&counts: &u16| bars[usize::from(counts).div_ceil(128)];
                 let picture: String = lit.iter().map(bar).collect();
