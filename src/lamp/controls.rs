@@ -144,7 +144,8 @@ macro_rules! controls {
             self.state.pulses()
         }
 
-        /// Whether every chip has been brought up and answers.
+        /// Whether every chip has been brought up and answers. The LEDs may take a few
+        /// milliseconds more to show the pattern.
         #[must_use]
         pub fn is_running(&self) -> bool {
             self.state.is_running()
