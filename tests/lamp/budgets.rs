@@ -2,7 +2,7 @@
 
 use ti_lmm::lamp::Config;
 use ti_lmm::schedule::{Budget, Limit, Scale};
-use ti_lmm::units::{ForwardVoltage, Millivolts};
+use ti_lmm::units::{ForwardVoltage, Millivolts, Phase};
 
 use crate::rig::{FAMILIES, PAIR, Plan, Rig, on_both, width};
 use crate::trial::{Kind, Trial, millis, sweep};
@@ -177,5 +177,18 @@ fn a_budget_that_the_pattern_or_its_minimums_do_not_fit_is_still_met() {
             assert_eq!(rig.settled(), rig.flat(500));
             assert_eq!(rig.events(), [ti_lmm::lamp::Event::MinimumsMet]);
         }
+    });
+}
+
+#[test]
+fn when_one_count_each_is_too_much_the_first_pixels_that_have_room_get_it() {
+    on_both(|mode| {
+        let plan = Plan::new(PAIR).each_pixel(|_, pixel| pixel.with_phase(Phase::MIN));
+        let mut rig = plan.started(mode);
+        rig.show(&rig.flat(300)).unwrap();
+        let mut expected = rig.flat(0);
+        expected[..17].fill(width(1));
+        assert_eq!(rig.settled(), expected);
+        rig.assert_safe();
     });
 }

@@ -21,6 +21,7 @@ mod faults;
 mod glide;
 mod in_step;
 mod layout;
+mod mute;
 mod observer;
 mod queries;
 mod recovery;

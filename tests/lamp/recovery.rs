@@ -1,7 +1,7 @@
 //! The edges of recovery: second failures, the bounds on retries, and what is told afterwards.
 
 use ti_lmm::Part;
-use ti_lmm::lamp::{Config, Event, Progress};
+use ti_lmm::lamp::{ChipState, Config, Event, Progress};
 use ti_lmm::register::WatchdogTap;
 use ti_lmm::sim::{Contact, Fault, Leg};
 use ti_lmm::units::{Micros, Width};
@@ -204,5 +204,21 @@ fn feeding_the_watchdog_through_a_long_wait_is_not_taken_for_unsteadiness() {
         let mut rig = Plan::new(PAIR).config(config).build(mode);
         let (frames, _) = rig.traffic(|rig| rig.start().unwrap());
         assert!(frames.iter().filter(|frame| frame[1] == 0xBF).count() > 200);
+    });
+}
+
+#[test]
+fn a_chip_with_an_oscillator_that_comes_back_does_not_show_that_the_leaders_clock_runs() {
+    on_both(|mode| {
+        let mut rig = Plan::new(THIRD).started(mode);
+        rig.show(&rig.flat(300)).unwrap();
+        rig.chips[0].set_powered(false);
+        rig.chips[2].set_contact(Contact::Cut);
+        rig.run(50);
+        rig.chips[2].set_contact(Contact::Sound);
+        rig.run(200);
+        let states = [1, 2].map(|chip| rig.chip_state(rig.plan.chip(chip)).unwrap());
+        assert_eq!(states, [ChipState::AwaitingClock, ChipState::Running]);
+        assert!(!rig.events().contains(&Event::Lost(rig.plan.chip(1))));
     });
 }

@@ -5,7 +5,7 @@ use ti_lmm::lamp::{Config, Progress};
 use ti_lmm::register::WatchdogTap;
 use ti_lmm::sim::{self, BreakEcho, Latching};
 use ti_lmm::tps92662::registers::Addressing;
-use ti_lmm::units::{Baud, Hertz, Micros, Millivolts, Phase};
+use ti_lmm::units::{Baud, Hertz, Micros, Millivolts, Phase, Width};
 
 use crate::rig::{FAMILIES, FIRST, MIXED, Mode, PAIR, Plan, SECOND, THIRD, on_both, width};
 
@@ -333,4 +333,21 @@ fn start_ends_with_the_new_pattern_on_chips_that_were_lit_with_another() {
         assert_eq!(rig.settled(), expected, "{parts:?}");
         rig.assert_shown();
     }
+}
+
+#[test]
+fn a_disabled_pixel_of_a_tps92661_is_taken_over_as_dark_whatever_its_counts() {
+    on_both(|mode| {
+        let mut rig = Plan::new(FIRST).started(mode);
+        let (mut old, mut new) = (rig.flat(0), rig.flat(0));
+        // Each fills the budget, so that not even one count of the other fits beside it.
+        old[19..].fill(Width::FULL);
+        new[..17].fill(Width::FULL);
+        rig.show(&old).unwrap();
+        rig.reboot();
+        rig.set(&new).unwrap();
+        rig.start().unwrap();
+        assert_eq!(rig.settled(), new);
+        rig.assert_safe();
+    });
 }

@@ -9,7 +9,7 @@ use ti_lmm::schedule::Scale;
 use ti_lmm::sim::{self, Board, Condition, SimPort};
 use ti_lmm::units::{Hertz, Micros};
 
-use crate::rig::{FAMILIES, FIRST, Mode, PAIR, Plan, THIRD, on_both, width};
+use crate::rig::{FAMILIES, FIRST, MIXED, Mode, PAIR, Plan, THIRD, on_both, width};
 
 #[test]
 fn led_faults_are_reported_by_pixel_once_and_so_is_their_end() {
@@ -369,4 +369,24 @@ fn a_wrong_width_is_mended_although_its_chip_always_has_a_change_waiting() {
         rig.run_for(1000);
     }
     assert_eq!(rig.programmed(), pattern);
+}
+
+#[test]
+fn a_wrong_last_byte_of_the_phases_is_repaired_and_not_taken_for_a_reset() {
+    // It has the low bits of four channels. On a mixed bus it is read in a frame of its own.
+    const LAST_OF_THE_PHASES: u8 = 0x28;
+    on_both(|mode| {
+        for parts in [THIRD, MIXED] {
+            let mut rig = Plan::new(parts).started(mode);
+            rig.show(&rig.flat(100)).unwrap();
+            let sound = rig.chips[0].peek(LAST_OF_THE_PHASES);
+            rig.chips[0].poke(LAST_OF_THE_PHASES, sound ^ 0x55);
+            rig.run(100);
+            assert_eq!(rig.chips[0].peek(LAST_OF_THE_PHASES), sound, "{parts:?}");
+            let (events, chip) = (rig.events(), rig.plan.chip(0));
+            assert!(events.contains(&Event::Repaired(chip)), "{events:?}");
+            assert!(!events.contains(&Event::Reset(chip)), "{events:?}");
+            rig.assert_shown();
+        }
+    });
 }

@@ -288,6 +288,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if Jobs::PATTERN.contains(task.job) && !record.has_any(Jobs::PATTERN) {
             record.has_shown |= record.channels.lit != 0;
         }
+        if task.job == Job::LimpHome {
+            record.channels.withheld = 0;
+        }
         if task.job == Job::SendClock {
             self.start_clock();
         }

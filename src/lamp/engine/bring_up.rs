@@ -22,6 +22,7 @@ use super::command::Owner;
 use super::job::{Job, Jobs};
 use super::pixel::PixelState;
 use crate::bus::Cause;
+use crate::lamp::Warning;
 use crate::lamp::family::{AfterReset, BLOCK};
 use crate::register::layout::Count;
 use crate::schedule::change::Track;
@@ -123,6 +124,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                     record.mark_unconfirmed();
                 }
             }
+            // It has to be out of limp-home before a masked pixel gets its limp-home width back.
+            Stage::Arming if record.news.warns(Warning::LimpHome) => jobs.insert(Job::SetPwr),
             _ => {}
         }
         if matches!(stage, Stage::Identifying | Stage::Darkening) {

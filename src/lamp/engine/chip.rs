@@ -63,7 +63,8 @@ pub(super) struct Channels {
     pub darkened: u16,
     /// Their mask is 0.
     pub masked: u16,
-
+    /// A blind write has taken their limp-home widths away, if the chip heard it.
+    pub withheld: u16,
     /// They are held dark for a line-up.
     pub blanked: u16,
     /// Their phase is being moved.
@@ -84,7 +85,6 @@ pub(super) struct ChipRecord {
     pub task: Option<Task>,
     /// The writes in `todo` that the last promise rests on.
     pub owed: Jobs,
-
     /// Until its last setting is in force.
     pub wait: Countdown,
     pub channels: Channels,
@@ -113,7 +113,6 @@ impl ChipRecord {
         todo: Stage::Identifying.jobs(),
         task: None,
         owed: Jobs::NONE,
-
         wait: Countdown::OVER,
         channels: Channels {
             unsent: 0,
@@ -121,7 +120,7 @@ impl ChipRecord {
             dark: u16::MAX,
             darkened: 0,
             masked: 0,
-
+            withheld: 0,
             blanked: 0,
             moving: 0,
             short_pulses: [0; 2],

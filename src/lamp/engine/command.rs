@@ -42,6 +42,8 @@ pub(super) enum Purpose {
     Heartbeat,
     /// A write with no proof, which darkens these channels.
     Blind(u8, u16),
+    /// A write with no proof, of limp-home widths that leave these channels dark.
+    Withhold(u8, u16),
     Feed,
     Addressing,
     Restart,

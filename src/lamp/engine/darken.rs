@@ -13,7 +13,7 @@ use super::priority::Last;
 use crate::bus::Pace;
 use crate::lamp::Chip;
 use crate::lamp::family::{AfterReset, Setting};
-use crate::lamp::wiring::chip_bit;
+use crate::lamp::wiring::{Wiring, chip_bit};
 use crate::schedule::{Error, Scale};
 
 /// The jobs that carry a mask.
@@ -59,8 +59,14 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     pub(super) fn darken(&mut self) -> Option<Command> {
         let (mut urgent, mut narrowing) = (None, None);
         for (index, (wiring, record)) in self.chips().enumerate() {
-            let pending = self.overdue_channels(index, record);
+            let pending = self.overdue_channels(index, wiring, record);
             if pending == 0 {
+                if record.is_lost()
+                    && self.config.watchdog.is_some()
+                    && let Some(command) = self.withhold_limp_home(index)
+                {
+                    return Some(command);
+                }
                 if record.narrowed
                     && self.traffic.hurried & chip_bit(index) == 0
                     && is_ready(record)
@@ -85,7 +91,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     /// The channels that may be lit and are to be dark, and for which nothing has been sent yet.
-    fn overdue_channels(&self, index: usize, record: &ChipRecord) -> u16 {
+    fn overdue_channels(&self, index: usize, wiring: &Wiring, record: &ChipRecord) -> u16 {
         let channels = record.channels;
         let to_be_dark = match record.link {
             _ if record.stage >= Stage::Placed => record.due_dark(),
@@ -94,6 +100,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             Link::Lost(Loss::WrongPart) => 0,
             // The others are lit as if it were dark, so it had better be.
             Link::Lost(_) if record.dark_when_absent && self.others_answer(index) => u16::MAX,
+            // Each frame takes it out of limp-home, and back to its old widths for a moment.
+            Link::Lost(Loss::LimpHome) if wiring.chip.family.after_reset == AfterReset::Lights => {
+                channels.masked | self.withheld_channels(wiring, record)
+            }
             // It could not be lit again, so only a mask is reason enough.
             Link::Lost(_) => channels.masked,
         };

@@ -106,6 +106,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         };
         let queued = &mut self.traffic.blind_write;
         *queued = queued.or(setting.map(|setting| (index as u8, setting)));
+        self.doubt_withheld(index);
         if !was_lost {
             self.line_up.exclude(index);
             self.invalidate_targets();

@@ -17,6 +17,7 @@ mod glide;
 mod job;
 mod leader;
 mod limit;
+mod limp_home;
 mod line_up;
 mod news;
 mod outputs;

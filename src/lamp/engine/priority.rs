@@ -197,6 +197,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             }
             Purpose::Heartbeat => self.take_heartbeat(failure.is_none(), data),
             Purpose::Blind(index, channels) => self.note_blind_write(index.into(), channels),
+            Purpose::Withhold(index, channels) => self.note_withheld(index.into(), channels),
             Purpose::Feed => self.since_fed = 0,
             Purpose::Addressing => self.traffic.addressing_due = false,
             Purpose::Restart => self.line_up.note_broadcast(),

@@ -29,8 +29,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 // A TPS92661 keeps its counts through a line-up, so one frame relights it.
                 Setting::Widths if darkening_job(wiring.chip) != Job::Widths => 0,
                 Setting::BlindEnableMasks => channels.blanked | !channels.lit,
-                Setting::LimpHome => 0,
-                Setting::EnterLimpHome => channels.masked,
+                Setting::LimpHome => self.withheld_channels(wiring, record),
+                Setting::EnterLimpHome => channels.masked | self.withheld_channels(wiring, record),
                 _ => channels.blanked,
             };
             let slots = self.layout.slots();

@@ -56,7 +56,6 @@ pub(super) struct Census {
     pub silent: u32,
     /// They are being brought up. Nothing grows meanwhile, since they may be showing anything.
     pub starting: u32,
-
     pub adrift: u32,
 }
 

@@ -1,0 +1,92 @@
+//! Keeps glare out of the limp-home widths of a lost chip, which may still hear.
+//!
+//! A chip in limp-home ignores its widths, so a mask has to reach it through its limp-home widths.
+//! They are written blind. That lights nothing on a chip that has reset, whose watchdog is off.
+
+use super::State;
+use super::chip::{ChipRecord, Link, Loss, Stage};
+use super::command::{Command, Purpose};
+use super::job::Job;
+use super::pixel::PixelState;
+use crate::bus::Pace;
+use crate::lamp::family::Setting;
+use crate::lamp::wiring::Wiring;
+use crate::units::Width;
+
+impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
+    /// The channels of a lost chip that have a limp-home width and are not to show it.
+    #[inline(never)]
+    pub(super) fn withheld_channels(&self, wiring: &Wiring, record: &ChipRecord) -> u16 {
+        let is_wanted = |pixel: &PixelState| pixel.requested() != Width::DARK;
+        let is_placed = record.stage >= Stage::Placed;
+        let follows_pattern = match record.link {
+            // After a restart, a pattern that is all dark may only be one that has not been set.
+            Link::Lost(Loss::LimpHome) => is_placed || self.pixels.iter().any(is_wanted),
+            Link::Lost(Loss::Silent) => false,
+            _ => return 0,
+        };
+        let (mut limp_home, mut withheld) = (0, record.channels.masked);
+        for (bit, number) in wiring.channels() {
+            if let Some((slot, pixel)) =
+                self.layout.slots().get(number).zip(self.pixels.get(number))
+                && slot.limp_home != Width::DARK
+            {
+                limp_home |= bit;
+                if follows_pattern && !is_wanted(pixel) {
+                    withheld |= bit;
+                }
+            }
+        }
+        // A chip that was lost while it was dark for new phases may have any, and is counted as dark.
+        match is_placed || limp_home & !record.channels.lit == 0 {
+            true => limp_home & withheld,
+            false => 0,
+        }
+    }
+
+    /// The next write of a lost chip's limp-home widths, if other channels are to be withheld now.
+    #[inline(never)]
+    pub(super) fn withhold_limp_home(&self, index: usize) -> Option<Command> {
+        let (wiring, record) = self.chip(index)?;
+        let sent = record.channels.withheld;
+        let mut changed = self.withheld_channels(wiring, record) ^ sent;
+        if changed == 0 {
+            return None;
+        }
+        let mut frame = self.encode_setting(index, Setting::LimpHome)?;
+        let first = wiring.chip.family.wire.lengths.at_most(frame.len().into()) as u8;
+        if first < frame.len() {
+            // A TPS92662 has two channels to a byte, and needs two frames.
+            match changed & !(u16::MAX << (2 * first % 16)) {
+                0 => frame.narrow(first, frame.len() - first),
+                in_first => {
+                    frame.narrow(0, first);
+                    changed = in_first;
+                }
+            }
+        }
+        let purpose = Purpose::Withhold(index as u8, sent ^ changed);
+        let mut command = Command::write(wiring.chip, frame, purpose);
+        command.pace = Pace::Urgent;
+        Some(command)
+    }
+
+    /// A retry has failed, so earlier writes may not have arrived either, and are to be repeated.
+    pub(super) fn doubt_withheld(&mut self, index: usize) -> Option<()> {
+        let (wiring, record) = self.chip(index)?;
+        if record.channels.withheld != 0 {
+            self.chips.get_mut(index)?.channels.withheld = !self.withheld_channels(wiring, record);
+        }
+        Some(())
+    }
+
+    /// A write has gone out. The whole limp-home widths are written once the chip is back.
+    pub(super) fn note_withheld(&mut self, index: usize, withheld: u16) {
+        if let Some(record) = self.chips.get_mut(index) {
+            record.channels.withheld = withheld;
+            if record.stage >= Stage::Placed {
+                record.todo.insert(Job::LimpHome);
+            }
+        }
+    }
+}
