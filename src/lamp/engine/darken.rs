@@ -61,8 +61,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         for (index, (wiring, record)) in self.chips().enumerate() {
             let pending = self.overdue_channels(index, wiring, record);
             if pending == 0 {
-                if record.is_lost()
-                    && self.config.watchdog.is_some()
+                if self.config.watchdog.is_some()
+                    && self.may_be_mute(record)
                     && let Some(command) = self.withhold_limp_home(index)
                 {
                     return Some(command);

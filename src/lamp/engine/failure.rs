@@ -32,6 +32,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         self.traffic.end_turn_of(index);
         self.traffic.addressing_due = true;
         if self.blame_clock(index) {
+            self.doubt_withheld(index);
             return false;
         }
         let most = self.traffic.retries;

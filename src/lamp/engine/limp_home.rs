@@ -14,16 +14,28 @@ use crate::lamp::wiring::Wiring;
 use crate::units::Width;
 
 impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
-    /// The channels of a lost chip that have a limp-home width and are not to show it.
+    /// Whether a chip does not answer, but may be obeying.
+    #[inline]
+    pub(super) fn may_be_mute(&self, record: &ChipRecord) -> bool {
+        match record.link {
+            Link::Answering | Link::Retrying(_) | Link::Lost(Loss::WrongPart) => false,
+            Link::Lost(_) => true,
+            // It may be the line that has failed, and not the leader's clock.
+            Link::AwaitingClock => self.leader_is_lost(),
+        }
+    }
+
+    /// The channels of such a chip that have a limp-home width and are not to show it.
     #[inline(never)]
     pub(super) fn withheld_channels(&self, wiring: &Wiring, record: &ChipRecord) -> u16 {
         let is_wanted = |pixel: &PixelState| pixel.requested() != Width::DARK;
         let is_placed = record.stage >= Stage::Placed;
         let follows_pattern = match record.link {
+            _ if !self.may_be_mute(record) => return 0,
             // After a restart, a pattern that is all dark may only be one that has not been set.
             Link::Lost(Loss::LimpHome) => is_placed || self.pixels.iter().any(is_wanted),
-            Link::Lost(Loss::Silent) => false,
-            _ => return 0,
+            // With no broadcast to feed it, it may go to limp-home by itself.
+            _ => is_placed && !self.may_broadcast_feed(),
         };
         let (mut limp_home, mut withheld) = (0, record.channels.masked);
         for (bit, number) in wiring.channels() {
@@ -44,7 +56,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         }
     }
 
-    /// The next write of a lost chip's limp-home widths, if other channels are to be withheld now.
+    /// The next write of such a chip's limp-home widths, if other channels are to be withheld now.
     #[inline(never)]
     pub(super) fn withhold_limp_home(&self, index: usize) -> Option<Command> {
         let (wiring, record) = self.chip(index)?;

@@ -35,7 +35,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         2 * WatchdogTap::MIN.timeout(self.timing.clock).get()
     }
 
-    fn may_broadcast_feed(&self) -> bool {
+    pub(super) fn may_broadcast_feed(&self) -> bool {
         let mut chips = self.chips();
         self.traffic.broadcasts && !chips.any(|(_, chip)| chip.link == Link::Lost(Loss::LimpHome))
     }
