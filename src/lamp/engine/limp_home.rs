@@ -18,7 +18,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     #[inline]
     pub(super) fn may_be_mute(&self, record: &ChipRecord) -> bool {
         match record.link {
-            Link::Answering | Link::Retrying(_) | Link::Lost(Loss::WrongPart) => false,
+            Link::Answering | Link::Lost(Loss::WrongPart) => false,
+            // With no broadcast to feed it, its watchdog may expire before it is given up.
+            Link::Retrying(_) => record.stage == Stage::Running && !self.may_broadcast_feed(),
             Link::Lost(_) => true,
             // It may be the line that has failed, and not the leader's clock.
             Link::AwaitingClock => self.leader_is_lost(),
@@ -65,7 +67,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if changed == 0 {
             return None;
         }
-        let mut frame = self.encode_setting(index, Setting::LimpHome)?;
+        let mut frame = self.encode_setting(index, Setting::BlindLimpHome)?;
         let first = wiring.chip.family.wire.lengths.at_most(frame.len().into()) as u8;
         if first < frame.len() {
             // A TPS92662 has two channels to a byte, and needs two frames.

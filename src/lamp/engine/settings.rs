@@ -29,7 +29,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 // A TPS92661 keeps its counts through a line-up, so one frame relights it.
                 Setting::Widths if darkening_job(wiring.chip) != Job::Widths => 0,
                 Setting::BlindEnableMasks => channels.blanked | !channels.lit,
-                Setting::LimpHome => self.withheld_channels(wiring, record),
+                Setting::LimpHome => 0,
+                Setting::BlindLimpHome => self.withheld_channels(wiring, record),
                 Setting::EnterLimpHome => channels.masked | self.withheld_channels(wiring, record),
                 _ => channels.blanked,
             };
@@ -42,7 +43,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             }
             if setting == Setting::Phases {
                 return (wiring.chip.family.encode)(setting, &context);
-            } else if matches!(setting, Setting::LimpHome | Setting::EnterLimpHome) {
+            } else if setting.is_of_limp_home() {
                 let factor = record.limp_home.held();
                 fill(&mut context.widths, wiring, |number| {
                     Some(limp_home_at(wiring.chip, slots.get(number)?, factor))

@@ -42,7 +42,9 @@ fn encode(setting: Setting, chip: &Context) -> Option<RegisterWrite> {
             // ENON and ENOFF in one frame. Its fifth byte falls on an unused address.
             RegisterWrite::raw(EnOn::ADDRESS, &[on_low, on_high, off_low, off_high, 0])
         }
-        Setting::LimpHome => RegisterWrite::whole(DefLed(channels_but(Width::DARK, chip))),
+        Setting::LimpHome | Setting::BlindLimpHome => {
+            RegisterWrite::whole(DefLed(channels_but(Width::DARK, chip)))
+        }
         Setting::Divider => RegisterWrite::whole(PckDiv::from_bits(chip.divider)),
         Setting::Phases => RegisterWrite::whole(OnCounts(twelve(&chip.phases))),
         Setting::Widths => {

@@ -97,6 +97,8 @@ pub(super) enum Setting {
     /// As `EnableMasks` with no channel full, which lights nothing on a chip that has reset.
     BlindEnableMasks,
     LimpHome,
+    /// As `LimpHome`, without the pixels that are to be dark, for a chip that cannot be heard.
+    BlindLimpHome,
     /// The limp-home widths as soon as can be.
     EnterLimpHome,
 }
@@ -105,9 +107,14 @@ impl Setting {
     /// Whether it is made from each channel's phase and width.
     pub const fn is_per_channel(self) -> bool {
         use Setting::*;
+        matches!(self, Phases | Widths | EnableMasks | BlindEnableMasks) || self.is_of_limp_home()
+    }
+
+    /// Whether it is made from the limp-home widths.
+    pub const fn is_of_limp_home(self) -> bool {
         matches!(
             self,
-            Phases | Widths | EnableMasks | BlindEnableMasks | LimpHome | EnterLimpHome
+            Self::LimpHome | Self::BlindLimpHome | Self::EnterLimpHome
         )
     }
 }

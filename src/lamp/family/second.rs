@@ -35,7 +35,9 @@ fn encode(setting: Setting, chip: &Context) -> Option<RegisterWrite> {
         }
         Setting::SetPwr => set(none.with_pwr(true)),
         Setting::Dark | Setting::Widths => RegisterWrite::whole(Widths(twelve(&chip.widths))),
-        Setting::LimpHome => RegisterWrite::whole(DefWidths(twelve(&chip.widths))),
+        Setting::LimpHome | Setting::BlindLimpHome => {
+            RegisterWrite::whole(DefWidths(twelve(&chip.widths)))
+        }
         Setting::Divider => RegisterWrite::whole(PwmTick::from_bits(chip.divider)),
         Setting::Edge => set(none.with_pson(true)),
         Setting::Phases => RegisterWrite::whole(Phases(twelve(&chip.phases))),

@@ -48,7 +48,9 @@ fn encode(setting: Setting, chip: &Context) -> Option<RegisterWrite> {
         },
         Setting::Dark | Setting::Widths if short => RegisterWrite::whole(BankWidths(chip.widths)),
         Setting::Dark | Setting::Widths => RegisterWrite::whole(Widths(chip.widths)),
-        Setting::LimpHome => RegisterWrite::whole(DefWidths(pack_limp_bytes(&chip.widths))),
+        Setting::LimpHome | Setting::BlindLimpHome => {
+            RegisterWrite::whole(DefWidths(pack_limp_bytes(&chip.widths)))
+        }
         Setting::SendClock if chip.leads => {
             RegisterWrite::bits(outputs.with_lvds_tx(true), outputs.with_lvds_tx(true))
         }

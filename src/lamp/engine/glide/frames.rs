@@ -14,7 +14,7 @@ pub(super) fn restrict(
     context: &mut Context<'_>,
 ) {
     // Limp-home widths are never too narrow, since every move allows for them.
-    if matches!(setting, Setting::LimpHome | Setting::EnterLimpHome) {
+    if setting.is_of_limp_home() {
         return;
     }
     let has_off_counts = has_off_counts(wiring);
