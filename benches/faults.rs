@@ -54,6 +54,7 @@ const TRIALS: &[fn(u32) -> Figures] = &[
     absent::known_to_be_dark,
     glare::during_a_fault,
     glare::of_a_limp_home_pixel,
+    glare::while_chips_are_mute,
     glare::during_a_replan,
     pairs::of_single_faults,
     stress::flapping_supply,

@@ -86,6 +86,7 @@ fn each_lamp_in_limp_home() -> impl Iterator<Item = Rig> {
     FAMILIES.into_iter().flat_map(|parts| {
         let mut mute_while_dark = with_limp_home(parts).started(Mode::Blocking);
         mute_while_dark.chips[1].set_contact(Contact::Mute);
+        mute_while_dark.run(100);
         mute_while_dark.set(&mute_while_dark.flat(300)).unwrap();
         mute_while_dark.run(400);
         let restarted = restarted_beside_a_mute_chip(with_limp_home(parts));
@@ -132,6 +133,21 @@ fn a_mask_or_a_pattern_darkens_a_pixel_in_limp_home_and_lights_it_again() {
             assert_eq!(limp_home_pixels_lit(&rig), [true, false], "{parts:?}");
             rig.assert_safe();
         }
+    }
+}
+
+#[test]
+fn a_mask_reaches_a_chip_in_limp_home_without_waiting_for_a_retry() {
+    for mut rig in each_lamp_in_limp_home() {
+        mask(&mut rig, LIMP_HOME_PIXELS[0]);
+        // With no new pattern and no supervision, nothing is retried.
+        for millis in 0..400 {
+            let _ = rig.poll();
+            rig.run_for(1000);
+            let glares = limp_home_pixels_lit(&rig)[0];
+            assert!(!glares || millis < 6, "{millis} on {:?}", rig.plan.parts);
+        }
+        assert_eq!(limp_home_pixels_lit(&rig), [false, true]);
     }
 }
 

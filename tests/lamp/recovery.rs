@@ -222,3 +222,22 @@ fn a_chip_with_an_oscillator_that_comes_back_does_not_show_that_the_leaders_cloc
         assert!(!rig.events().contains(&Event::Lost(rig.plan.chip(1))));
     });
 }
+
+#[test]
+fn the_budget_keeps_room_for_chips_that_are_frozen_for_want_of_a_clock() {
+    on_both(|mode| {
+        let mut rig = Plan::new(THIRD).started(mode);
+        let (mut old, mut new) = (rig.flat(0), rig.flat(0));
+        old[16..32].fill(Width::FULL);
+        new[32..].fill(Width::FULL);
+        rig.show(&old).unwrap();
+        rig.wait(10_000).unwrap();
+        rig.chips[0].set_powered(false);
+        rig.run(50);
+        rig.set(&new).unwrap();
+        rig.run(100);
+        assert!(rig.leds[16..32].iter().all(|led| led.is_lit()));
+        assert!(rig.leds[32..].iter().all(|led| led.lit_counts() > 0));
+        rig.assert_safe();
+    });
+}

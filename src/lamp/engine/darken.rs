@@ -172,10 +172,10 @@ fn blind_darkening(chip: Chip, record: &ChipRecord, pending: u16) -> (Setting, u
                 pending & pending.wrapping_neg(),
             )
         }
-        AfterReset::Disabled if known => (Setting::BlindEnableMasks, pending),
         AfterReset::Disabled if record.link == Link::Lost(Loss::LimpHome) => {
             (Setting::EnterLimpHome, pending)
         }
+        AfterReset::Disabled if known => (Setting::BlindEnableMasks, pending),
         AfterReset::FailSafe if known => (Setting::Widths, pending),
         _ => (Setting::Dark, u16::MAX),
     }

@@ -9,7 +9,7 @@ use super::command::{Command, Purpose};
 use super::job::Job;
 use super::pixel::PixelState;
 use crate::bus::Pace;
-use crate::lamp::family::Setting;
+use crate::lamp::family::{AfterReset, Setting};
 use crate::lamp::wiring::Wiring;
 use crate::units::Width;
 
@@ -96,11 +96,18 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
 
     /// A write has gone out. The whole limp-home widths are written once the chip is back.
     pub(super) fn note_withheld(&mut self, index: usize, withheld: u16) {
-        if let Some(record) = self.chips.get_mut(index) {
-            record.channels.withheld = withheld;
-            if record.stage >= Stage::Placed {
-                record.todo.insert(Job::LimpHome);
-            }
+        let Some((wiring, record)) = self.chip_mut(index) else {
+            return;
+        };
+        record.channels.withheld = withheld;
+        if record.stage >= Stage::Placed {
+            record.todo.insert(Job::LimpHome);
+        }
+        // Until its long timeout, a TPS92661 shows them by its enable masks.
+        if record.link == Link::Lost(Loss::LimpHome)
+            && wiring.chip.family.after_reset == AfterReset::Disabled
+        {
+            self.traffic.blind_write = Some((index as u8, Setting::EnterLimpHome));
         }
     }
 }

@@ -1,8 +1,10 @@
 //! How soon a pixel goes dark for an oncoming driver, whatever else is wrong.
 
 use ti_lmm::schedule::Scale;
+use ti_lmm::sim::{Contact, Jam};
 use ti_lmm::units::Width;
 
+use crate::observer::Mishap;
 use crate::trial::{Figures, Kind, SingleFault, Trial, millis, sweep, sweep_of};
 
 /// One lit pixel on each chip that hears. Those with a limp-home width have a trial of their own.
@@ -99,6 +101,52 @@ pub fn of_a_limp_home_pixel(cases: u32) -> Figures {
 #[test]
 fn limp_home_does_not_light_a_masked_pixel_on_a_chip_that_hears() {
     of_a_limp_home_pixel(13).assert_met();
+}
+
+/// Pixels that are lit during the fault send a chip to limp-home, where it ignores its widths.
+pub fn while_chips_are_mute(cases: u32) -> Figures {
+    let title = "Masks and patterns keep changing while a chip is mute or RX is dead";
+    sweep_of(
+        title,
+        Kind::ALL,
+        cases,
+        |case| case.watchdog = true,
+        |case, figures| {
+            let mut trial = Trial::lit(case);
+            let mishap = match trial.rng.bool() {
+                true => Mishap::Contact(trial.any_chip(), Contact::Mute),
+                false => Mishap::Jam(Some(Jam::StuckHigh)),
+            };
+            figures.describe(format_args!("{mishap:?}"));
+            let (beam, mut mask) = (trial.pattern.clone(), vec![Scale::FULL; trial.case.pixels]);
+            for step in 0..6 {
+                if step == 1 {
+                    trial.observer().strike(mishap);
+                }
+                for (pixel, &width) in beam.iter().enumerate() {
+                    trial.pattern[pixel] = [Width::DARK, width][trial.rng.usize(..2)];
+                    mask[pixel] = [Scale::ZERO, Scale::FULL][usize::from(trial.rng.u8(..4) > 0)];
+                }
+                trial.rig.set_mask(&mask).unwrap();
+                let asked = trial.now();
+                trial.record();
+                trial.run(150);
+                let glare = trial.record().lasted(asked, |view| {
+                    let mut pixels = trial.pattern.iter().zip(&mask).zip(&view.widths);
+                    pixels.any(|((&width, mask), &lit)| mask.apply(width) == Width::DARK && lit > 0)
+                });
+                figures.at_most("ms from the request to a dark pixel", millis(glare), 20);
+            }
+            trial.pattern = beam;
+            trial.rig.set_mask(&vec![Scale::FULL; mask.len()]).unwrap();
+            trial.finish(figures);
+        },
+    )
+}
+
+#[test]
+fn no_run_of_masks_and_patterns_leaves_glare_on_chips_that_cannot_be_heard() {
+    while_chips_are_mute(20).assert_met();
 }
 
 pub fn during_a_replan(cases: u32) -> Figures {
