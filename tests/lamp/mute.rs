@@ -74,10 +74,10 @@ fn a_mask_on_a_tps92661_in_limp_home_leaves_its_other_pixels_lit() {
     let mut rig = restarted_beside_a_mute_chip(with_limp_home(FIRST));
     assert_eq!(limp_home_pixels_lit(&rig), [true, true]);
     mask(&mut rig, LIMP_HOME_PIXELS[0]);
-    rig.run(5);
     for turn in 0..400 {
-        assert_eq!(limp_home_pixels_lit(&rig), [false, true], "turn {turn}");
         rig.run(1);
+        let [masked, other] = LIMP_HOME_PIXELS.map(|pixel| rig.leds[pixel].lit_counts());
+        assert!(other == 1024 && (masked == 0 || turn < 5), "turn {turn}");
     }
 }
 

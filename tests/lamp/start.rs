@@ -344,6 +344,8 @@ fn a_disabled_pixel_of_a_tps92661_is_taken_over_as_dark_whatever_its_counts() {
         old[19..].fill(Width::FULL);
         new[..17].fill(Width::FULL);
         rig.show(&old).unwrap();
+        // Other firmware may leave any OFF counts behind. These are half a period later.
+        rig.chips[0].poke(0x24, rig.chips[0].peek(0x24) ^ 0xAA);
         rig.reboot();
         rig.set(&new).unwrap();
         rig.start().unwrap();
