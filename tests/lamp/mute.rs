@@ -7,7 +7,7 @@ use ti_lmm::schedule::Scale;
 use ti_lmm::sim::{Contact, Jam};
 use ti_lmm::units::Width;
 
-use crate::rig::{FAMILIES, FIRST, Mode, Plan, Rig, width};
+use crate::rig::{FAMILIES, FIRST, Mode, Plan, Rig, SECOND, THIRD, width};
 
 /// Two pixels of chip 1, in every family. On a TPS92662 their limp-home widths are in two frames.
 const LIMP_HOME_PIXELS: [usize; 2] = [17, 20];
@@ -216,4 +216,45 @@ fn a_tps92661_gives_its_limp_home_light_if_rx_dies_once_the_phases_are_written()
         rig.assert_safe();
     }
     assert!(with_phases > 10);
+}
+
+#[test]
+fn exchanges_that_time_out_do_not_starve_the_watchdog() {
+    for lead in 0..20 {
+        let config = Config::new().with_watchdog(WatchdogTap::of::<2>());
+        let plan = Plan::new(&THIRD.repeat(2)).config(config);
+        let mut rig = plan.started(Mode::Blocking);
+        rig.show(&rig.flat(150)).unwrap();
+        rig.run(lead);
+        rig.board.set_jam(Some(Jam::StuckHigh));
+        // Masks go ahead of the feed, and here each try takes milliseconds.
+        let mask = [Scale::ZERO, Scale::FULL].repeat(48);
+        rig.set_mask(&mask).unwrap();
+        rig.run(100);
+        let counts: Vec<_> = rig.leds.iter().map(|led| led.lit_counts()).collect();
+        assert_eq!(counts, [0, 150].repeat(48), "{lead}");
+    }
+}
+
+#[test]
+fn without_broadcasts_a_mask_holds_on_a_chip_whose_watchdog_expires_before_it_is_tried() {
+    const LAST: usize = 95;
+    for lead in 0..10 {
+        let mut plan = with_limp_home(&SECOND.repeat(3)).each_pixel(|index, pixel| match index {
+            LAST => pixel.with_limp_home(width(500)),
+            _ => pixel,
+        });
+        plan.pixels.truncate(96);
+        plan.parts.truncate(8);
+        plan.broadcasts = false;
+        let mut rig = plan.started(Mode::Blocking);
+        mask(&mut rig, LAST);
+        rig.run(lead);
+        rig.board.set_jam(Some(Jam::StuckHigh));
+        rig.set(&rig.flat(100)).unwrap();
+        for _ in 0..50 {
+            rig.run(1);
+            assert_eq!(rig.leds[LAST].lit_counts(), 0, "{lead}");
+        }
+    }
 }

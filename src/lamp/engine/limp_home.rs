@@ -8,6 +8,7 @@ use super::chip::{ChipRecord, Link, Loss, Stage};
 use super::command::{Command, Purpose};
 use super::job::Job;
 use super::pixel::PixelState;
+use super::priority::Last;
 use crate::bus::Pace;
 use crate::lamp::family::{AfterReset, Setting};
 use crate::lamp::wiring::Wiring;
@@ -18,13 +19,24 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     #[inline]
     pub(super) fn may_be_mute(&self, record: &ChipRecord) -> bool {
         match record.link {
-            Link::Answering | Link::Lost(Loss::WrongPart) => false,
+            Link::Lost(Loss::WrongPart) => false,
+            Link::Answering if !self.line_seems_dead() => false,
             // With no broadcast to feed it, its watchdog may expire before it is given up.
-            Link::Retrying(_) => record.stage == Stage::Running && !self.may_broadcast_feed(),
+            Link::Answering | Link::Retrying(_) => {
+                record.stage == Stage::Running && !self.may_broadcast_feed()
+            }
             Link::Lost(_) => true,
             // It may be the line that has failed, and not the leader's clock.
             Link::AwaitingClock => self.leader_is_lost(),
         }
+    }
+
+    /// Whether two chips have failed, and nothing has been heard since.
+    fn line_seems_dead(&self) -> bool {
+        let failed = self
+            .chips()
+            .filter(|(_, record)| record.link != Link::Answering);
+        self.traffic.last == Last::Failed && failed.count() > 1
     }
 
     /// The channels of such a chip that have a limp-home width and are not to show it.

@@ -3,7 +3,7 @@
 //! 1. Whatever must come straight after the last exchange.
 //! 2. Darkening: masks, and any other pixel that is to go dark.
 //! 3. The leader's clock.
-//! 4. The watchdog's feed.
+//! 4. The watchdog's feed. It comes before darkening once failures have held it up.
 //! 5. Each chip in turn: its widths, then its restoration or its retry.
 //! 6. Supervision, when the caller allows time for it.
 
@@ -126,6 +126,11 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             return Next::Again;
         }
         if let Some(command) = self.follow_up() {
+            return Next::Send(command);
+        }
+        if self.feed_is_overdue()
+            && let Some(command) = self.feed()
+        {
             return Next::Send(command);
         }
         // A move is short, and lets a mask and a pattern that came together share their frames.

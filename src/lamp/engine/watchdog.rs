@@ -10,6 +10,8 @@ use crate::register::WatchdogTap;
 
 /// After this many feeding times of the four in a timeout, a watchdog may have expired.
 const INTERVALS_UNTIL_DOUBT: u32 = 3;
+/// After this many, a feed that failed exchanges have held up goes ahead of the rest.
+const INTERVALS_UNTIL_URGENT: u32 = 2;
 
 impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Microseconds until the next feed, if there is a watchdog.
@@ -40,6 +42,13 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         self.traffic.broadcasts && !chips.any(|(_, chip)| chip.link == Link::Lost(Loss::LimpHome))
     }
 
+    /// Whether exchanges that fail, each of which takes long, are holding the feed up.
+    pub(super) fn feed_is_overdue(&self) -> bool {
+        self.traffic.last == Last::Failed
+            && self.since_fed >= INTERVALS_UNTIL_URGENT * self.timing.feed_interval
+            && self.may_broadcast_feed()
+    }
+
     pub(super) fn feed(&mut self) -> Option<Command> {
         if self.until_fed()? > 0 {
             return None;
@@ -53,7 +62,12 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 record.request_status();
             }
         }
-        self.since_fed = if broadcast { interval } else { 0 };
+        // A broadcast counts only once it is sent, and the call may have no time left for it.
+        if !broadcast {
+            self.since_fed = 0;
+        } else if may_have_expired {
+            self.since_fed = INTERVALS_UNTIL_URGENT * interval;
+        }
         let frame = self
             .encode_setting(0, Setting::Feed)
             .filter(|_| broadcast)?;
