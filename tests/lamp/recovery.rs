@@ -3,10 +3,10 @@
 use ti_lmm::Part;
 use ti_lmm::lamp::{ChipState, Config, Event, Progress};
 use ti_lmm::register::WatchdogTap;
-use ti_lmm::sim::{Contact, Fault, Leg};
+use ti_lmm::sim::{self, Contact, Fault, Leg};
 use ti_lmm::units::{Micros, Width};
 
-use crate::rig::{FAMILIES, FIRST, PAIR, Plan, Rig, SECOND, THIRD, on_both, width};
+use crate::rig::{FAMILIES, FIRST, Mode, PAIR, Plan, Rig, SECOND, THIRD, on_both, width};
 
 /// Shows new patterns to a lamp with a silent chip, and gives the turns on which it was tried.
 fn turns_tried(rig: &mut Rig, turns: u16) -> Vec<u16> {
@@ -240,4 +240,22 @@ fn the_budget_keeps_room_for_chips_that_are_frozen_for_want_of_a_clock() {
         assert!(rig.leds[32..].iter().all(|led| led.lit_counts() > 0));
         rig.assert_safe();
     });
+}
+
+#[test]
+fn a_host_so_slow_that_each_call_is_one_exchange_still_feeds_the_watchdog() {
+    let line = sim::Config::new().with_echo(true);
+    let mut rig = Plan::new(THIRD)
+        .line(line.with_latency(Micros::new(300)))
+        .config(Config::new().with_watchdog(WatchdogTap::of::<4>()))
+        .started(Mode::Blocking);
+    rig.show(&rig.flat(300)).unwrap();
+    for (contact, turns) in [(Contact::Cut, 2), (Contact::Sound, 200)] {
+        rig.chips.iter().for_each(|chip| chip.set_contact(contact));
+        for _ in 0..turns {
+            let _ = (rig.poll(), rig.supervise(500));
+            rig.run_for(1000);
+        }
+    }
+    assert!(rig.leds.iter().all(|led| led.lit_counts() == 300));
 }

@@ -3,7 +3,7 @@
 //! 1. Whatever must come straight after the last exchange.
 //! 2. Darkening: masks, and any other pixel that is to go dark.
 //! 3. The leader's clock.
-//! 4. The watchdog's feed. It comes before darkening once failures have held it up.
+//! 4. The watchdog's feed. Once overdue it comes before the clock, and after a failure before all.
 //! 5. Each chip in turn: its widths, then its restoration or its retry.
 //! 6. Supervision, when the caller allows time for it.
 
@@ -128,8 +128,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if let Some(command) = self.follow_up() {
             return Next::Send(command);
         }
-        if self.feed_is_overdue()
-            && let Some(command) = self.feed()
+        // Exchanges that fail take long, and darkening may ask for one after another.
+        if self.traffic.last == Last::Failed
+            && let Some(command) = self.overdue_feed()
         {
             return Next::Send(command);
         }
@@ -146,7 +147,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if scope == Scope::Drive && self.advance() || self.advance_clock() {
             return Next::Again;
         }
-        let command = self.keep_clock().or_else(|| self.feed());
+        let command = self.overdue_feed().or_else(|| self.keep_clock());
+        let command = command.or_else(|| self.feed());
         let command = command.or_else(|| self.readdress());
         let command = command.or_else(|| match scope {
             Scope::Drive => self.restart_counters().or_else(|| self.take_turns()),

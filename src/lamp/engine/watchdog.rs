@@ -10,8 +10,8 @@ use crate::register::WatchdogTap;
 
 /// After this many feeding times of the four in a timeout, a watchdog may have expired.
 const INTERVALS_UNTIL_DOUBT: u32 = 3;
-/// After this many, a feed that failed exchanges have held up goes ahead of the rest.
-const INTERVALS_UNTIL_URGENT: u32 = 2;
+/// After this many, the feed is overdue.
+const INTERVALS_UNTIL_OVERDUE: u32 = 2;
 
 impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Microseconds until the next feed, if there is a watchdog.
@@ -42,11 +42,11 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         self.traffic.broadcasts && !chips.any(|(_, chip)| chip.link == Link::Lost(Loss::LimpHome))
     }
 
-    /// Whether exchanges that fail, each of which takes long, are holding the feed up.
-    pub(super) fn feed_is_overdue(&self) -> bool {
-        self.traffic.last == Last::Failed
-            && self.since_fed >= INTERVALS_UNTIL_URGENT * self.timing.feed_interval
-            && self.may_broadcast_feed()
+    /// The broadcast feed, if other exchanges have held it up for too long.
+    pub(super) fn overdue_feed(&mut self) -> Option<Command> {
+        self.config.watchdog?;
+        let is_overdue = self.since_fed >= INTERVALS_UNTIL_OVERDUE * self.timing.feed_interval;
+        (is_overdue && self.may_broadcast_feed()).then(|| self.feed())?
     }
 
     pub(super) fn feed(&mut self) -> Option<Command> {
@@ -66,7 +66,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if !broadcast {
             self.since_fed = 0;
         } else if may_have_expired {
-            self.since_fed = INTERVALS_UNTIL_URGENT * interval;
+            self.since_fed = INTERVALS_UNTIL_OVERDUE * interval;
         }
         let frame = self
             .encode_setting(0, Setting::Feed)
