@@ -2,6 +2,7 @@
 //!
 //! A chip in limp-home ignores its widths, so a mask has to reach it through its limp-home widths.
 //! They are written blind. That lights nothing on a chip that has reset, whose watchdog is off.
+//! No source says that a new limp-home width takes effect during limp-home. This assumes so.
 
 use super::State;
 use super::chip::{ChipRecord, Link, Loss, Stage};
