@@ -81,10 +81,16 @@ impl Command {
         command
     }
 
-    pub(super) const fn broadcast(chip: Chip, frame: RegisterWrite, purpose: Purpose) -> Self {
+    /// A write that waits for no answer, and so proves nothing.
+    pub(super) const fn blind(chip: Chip, frame: RegisterWrite, purpose: Purpose) -> Self {
         let mut command = Self::write(chip, frame, purpose);
-        command.to = Destination::in_format(chip.family.wire, Target::All);
         command.pace = Pace::Urgent;
+        command
+    }
+
+    pub(super) const fn broadcast(chip: Chip, frame: RegisterWrite, purpose: Purpose) -> Self {
+        let mut command = Self::blind(chip, frame, purpose);
+        command.to = Destination::in_format(chip.family.wire, Target::All);
         command
     }
 

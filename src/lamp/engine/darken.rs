@@ -10,7 +10,6 @@ use super::command::{Command, Purpose};
 use super::glide::Occasion;
 use super::job::{Job, Jobs};
 use super::priority::Last;
-use crate::bus::Pace;
 use crate::lamp::Chip;
 use crate::lamp::family::{AfterReset, Setting};
 use crate::lamp::wiring::{Wiring, chip_bit};
@@ -123,9 +122,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     fn blind_write(&self, index: usize, setting: Setting, darkens: u16) -> Option<Command> {
         let (wiring, _) = self.chip(index)?;
         let frame = self.encode_setting(index, setting)?;
-        let mut command = Command::write(wiring.chip, frame, Purpose::Blind(index as u8, darkens));
-        command.pace = Pace::Urgent;
-        Some(command)
+        let purpose = Purpose::Blind(index as u8, darkens);
+        Some(Command::blind(wiring.chip, frame, purpose))
     }
 
     /// A blind write has gone out. Whatever it darkened is still to be written with proof.

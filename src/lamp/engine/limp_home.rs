@@ -10,7 +10,6 @@ use super::command::{Command, Purpose};
 use super::job::Job;
 use super::pixel::PixelState;
 use super::priority::Last;
-use crate::bus::Pace;
 use crate::lamp::family::{AfterReset, Setting};
 use crate::lamp::wiring::Wiring;
 use crate::units::Width;
@@ -93,9 +92,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             }
         }
         let purpose = Purpose::Withhold(index as u8, sent ^ changed);
-        let mut command = Command::write(wiring.chip, frame, purpose);
-        command.pace = Pace::Urgent;
-        Some(command)
+        Some(Command::blind(wiring.chip, frame, purpose))
     }
 
     /// A retry has failed, so earlier writes may not have arrived either, and are to be repeated.

@@ -3,7 +3,7 @@
 //! 1. Whatever must come straight after the last exchange.
 //! 2. Darkening: masks, and any other pixel that is to go dark.
 //! 3. The leader's clock.
-//! 4. The watchdog's feed. Once overdue it comes before the clock, and after a failure before all.
+//! 4. The watchdog's feed. Once overdue it comes before 3, and after a failure before 2 as well.
 //! 5. Each chip in turn: its widths, then its restoration or its retry.
 //! 6. Supervision, when the caller allows time for it.
 
