@@ -21,13 +21,13 @@ impl Line {
         received: &'a [u8],
         expected: Expected,
     ) -> Result<Option<&'a [u8]>, Cause<()>> {
-        let same = sent
-            .iter()
-            .zip(received)
-            .take_while(|(a, b)| a == b)
-            .count();
+        let same = || {
+            let pairs = sent.iter().zip(received);
+            pairs.take_while(|(a, b)| a == b).count()
+        };
         let mut answer = received;
         if self.config.echo() {
+            let same = same();
             if same < sent.len() {
                 let only_the_answer = same == 0 && received.len() == expected.len.into();
                 return Err(if received.is_empty() || only_the_answer {
@@ -46,8 +46,7 @@ impl Line {
             };
         }
         // This comes before the CRC, since the echo of a read passes for a reply of three bytes.
-        let mirrored = same == sent.len().min(received.len());
-        if mirrored && !self.config.echo() && !self.echo_proven {
+        if !self.echo_proven && !self.config.echo() && same() == sent.len().min(received.len()) {
             return Err(Cause::UnexpectedEcho);
         }
         if answer.len() < expected.len.into() {

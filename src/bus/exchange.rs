@@ -57,6 +57,8 @@ pub(crate) struct Exchange {
     payload: (u8, u8),
     to: Destination,
     expected: Expected,
+    /// The bytes that the transfer waits for, with any echo.
+    due: u8,
     /// How long the present transfer or pause lasts at most.
     timeout: u32,
     quiet_time: u32,
@@ -82,6 +84,7 @@ impl Exchange {
             payload: (0, 0),
             to: request.to,
             expected: request.expected(),
+            due: 0,
             timeout: 0,
             quiet_time: 0,
             verdict: Verdict::Unsent,
@@ -124,7 +127,7 @@ impl Exchange {
             Step::Drain | Step::DrainLate | Step::DrainQuiet | Step::DrainEcho => Action::Drain,
             Step::Send => Action::Transfer {
                 send: &self.frame,
-                receive: self.due(line),
+                receive: self.due.into(),
                 timeout,
             },
             Step::Break => Action::Break(line.config.break_low()),
@@ -214,13 +217,6 @@ impl Exchange {
         self.pace == Pace::Urgent && !self.read
     }
 
-    fn due(&self, line: &Line) -> usize {
-        match (self.is_blind(), line.config.echo()) {
-            (true, _) => 0,
-            (false, echo) => usize::from(self.expected.len) + usize::from(echo) * self.frame.len(),
-        }
-    }
-
     fn preparation(&self, line: &Line) -> Preparation {
         line.preparation(self.to.target, self.read, self.pace)
     }
@@ -238,6 +234,7 @@ impl Exchange {
         }
     }
 
+    #[inline]
     fn prepare(&mut self, line: &mut Line) -> Step {
         match self.preparation(line) {
             Preparation::Nothing => self.send(line),
@@ -289,7 +286,12 @@ impl Exchange {
     }
 
     fn send(&mut self, line: &mut Line) -> Step {
-        line.backlog = MOST_BACKLOG.min(line.backlog + self.frame.len() as u16);
+        let (len, echo) = (self.frame.size(), line.config.echo());
+        self.due = match self.is_blind() {
+            true => 0,
+            false => self.expected.len + u8::from(echo) * len,
+        };
+        line.backlog = MOST_BACKLOG.min(line.backlog + u16::from(len));
         let answer_time = line.config.wire_time(self.expected.len.into());
         let margin = match self.pace {
             // Something that cannot wait follows if it goes unanswered.
@@ -299,7 +301,7 @@ impl Exchange {
         self.timeout = line.after_backlog(answer_time + margin);
         self.before.1 = line.overdue;
         // An echo ties each answer to its command, so none can pass for another.
-        line.overdue |= self.due(line) > 0 && !line.config.echo();
+        line.overdue |= self.due > 0 && !echo;
         (line.state, line.last_frame) = (State::Unsettled, LastFrame::Ordinary);
         Step::Send
     }
@@ -317,10 +319,10 @@ impl Exchange {
             self.verdict = Verdict::Sent;
             return Step::Over;
         }
-        let due = self.due(line);
+        let due = usize::from(self.due);
         let received = received.get(..due).unwrap_or(received);
         if due > 0 {
-            let bytes = self.frame.len() + usize::from(self.expected.len);
+            let bytes = usize::from(self.frame.size() + self.expected.len);
             line.waited(match received.len() == due {
                 true => line.config.least_wire_time(bytes),
                 false => self.timeout,
@@ -365,7 +367,7 @@ impl Exchange {
             line.state = State::Settled;
             return Step::Over;
         }
-        if complete && self.due(line) > 0 {
+        if complete && self.due > 0 {
             line.state = State::OutOfStep;
         }
         self.recover(line)

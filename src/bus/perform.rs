@@ -79,7 +79,8 @@ blocking_and_async!(
             exchange: &mut Exchange,
             payload: &mut [u8],
         ) -> Option<P::Error> {
-            let (mut buffer, mut port_error) = ([0; Action::MAX_LEN], None);
+            // Whole words are quicker to clear.
+            let (mut buffer, mut port_error) = ([0; Action::MAX_LEN.next_multiple_of(4)], None);
             while let Some(action) = exchange.action(&self.line) {
                 let result = match action {
                     Action::Transfer {

@@ -19,6 +19,11 @@ impl Frame {
         len: 0,
     };
 
+    /// Its length, with none of the checks that making a slice of it takes.
+    pub(crate) const fn size(&self) -> u8 {
+        self.len
+    }
+
     /// Appends `bytes`. Encoders check the length first, so they always fit.
     #[inline]
     pub(crate) fn extend(&mut self, bytes: &[u8]) {

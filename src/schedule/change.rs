@@ -127,9 +127,17 @@ impl Track {
         self.set(self.held(), width, self.ceiling().max(width));
     }
 
+    /// Takes the result of a move that was made on a copy.
+    #[inline]
+    pub(crate) const fn follow(&mut self, moved: Self) {
+        self.widths = moved.widths;
+    }
+
     /// A pixel that is `silent` confirms nothing, so it can promise no less than its ceiling.
     #[inline]
     pub(crate) fn make(&mut self, step: Move, silent: bool) {
+        // It is in range already. The remainder tells the compiler so, which saves it three masks.
+        self.target = Width::saturating(self.target.get() % PERIOD);
         let ceiling = match step {
             Move::Direct => self.union(),
             _ => self.ceiling(),

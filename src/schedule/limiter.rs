@@ -7,10 +7,11 @@ use crate::units::{ForwardVoltage, Millivolts, Phase, Pulse, Width};
 /// The least that a lit pixel is dimmed to while there is room.
 pub(super) const MIN_LIT_WIDTH: Width = Width::of::<1>();
 
-/// How far from its first guess a search looks next, in 1024ths: if the guess is from the peak of
-/// the undimmed pattern, and if it is the last pattern's factor.
+/// How far from its first guess a search looks next, in 1024ths, if the guess is from the peak of the
+/// undimmed pattern.
 const STEP_FROM_PEAK: u16 = 32;
-const STEP_FROM_LAST: u16 = 16;
+/// If the guess is the last pattern's factor, the step is about this part of it.
+const STEPS_IN_LAST: u16 = 32;
 
 /// What one pixel asks of its source.
 #[derive(Clone, Copy, Debug)]
@@ -94,7 +95,8 @@ impl Search {
     /// Starts from the factor of a pattern that is likely to be similar.
     pub(crate) const fn near(mut self, guess: Scale) -> Self {
         if guess.get() < self.trial {
-            (self.trial, self.step) = (guess.get(), STEP_FROM_LAST);
+            let step = (guess.get() / STEPS_IN_LAST).next_power_of_two();
+            (self.trial, self.step) = (guess.get(), step);
         }
         self
     }

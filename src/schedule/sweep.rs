@@ -125,13 +125,10 @@ impl<'a, const N: usize> Tally<'a, N> {
     #[inline]
     pub(crate) const fn add(&mut self, vf: ForwardVoltage, pulse: Pulse) {
         self.carried += self.budget.switch_drop().get() as i32;
-        let width = pulse.width().get() as u32;
-        if width == 0 {
-            return;
-        }
-        let rise = self.budget.rise(vf) as i32;
-        if width >= self.budget.steady_width() {
-            self.carried += rise;
+        let (width, rise) = (pulse.width().get() as u32, self.budget.rise(vf) as i32);
+        // Dark or always lit, in one comparison.
+        if width.wrapping_sub(1) >= self.budget.steady_width().saturating_sub(1) {
+            self.carried += if width == 0 { 0 } else { rise };
             return;
         }
         let start = pulse.phase().get() as u32;

@@ -1,8 +1,8 @@
 //! What each answer means for its [task](super::task), which has the transitions.
 
 use super::State;
-use super::chip::{Link, Stage, all_channels, darkening_job};
-use super::command::{Command, Owner};
+use super::chip::{ChipRecord, Link, Stage, all_channels, darkening_job};
+use super::command::{Command, Owner, Purpose};
 use super::job::{Job, Jobs, Kind};
 use super::priority::Last;
 use super::task::{Step, Task};
@@ -30,8 +30,51 @@ fn digest(data: &[u8]) -> u16 {
     }
 }
 
+/// Goes on to the rest of a block, if there is any.
+#[inline]
+fn next_frame(task: &mut Task, command: &Command, chip: Chip) -> Flow {
+    if command.ends_block {
+        return Flow::Done;
+    }
+    task.offset += task.len;
+    if task.job == Job::Widths {
+        let group = chip.family.group;
+        let carried = task.offset.checked_div(group + 1).unwrap_or(0) * group;
+        let left = u32::from(task.channels & all_channels(chip));
+        task.channels = (left >> (carried % 32) << (carried % 32)) as u16;
+        if task.channels == 0 {
+            return Flow::Done;
+        }
+    }
+    Flow::Later(Step::Read)
+}
+
 impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
-    /// Takes the result of a task's exchange, and gives the cause if that is a failure of the chip.
+    /// Takes the acknowledge of a pattern's write, which is all the proof that it needs. The result
+    /// is none if the exchange was anything else.
+    #[inline]
+    pub(super) fn take_acknowledge(&mut self, command: &Command) -> Option<()> {
+        let Purpose::Task(Owner::Chip(index)) = command.purpose else {
+            return None;
+        };
+        let (wiring, record) = self.chip_mut(index.into())?;
+        let task = record.task.as_mut()?;
+        if task.step != Step::Write
+            || record.stage < Stage::Placed
+            || !Jobs::PATTERN.contains(task.job)
+        {
+            return None;
+        }
+        if let Flow::Later(step) = next_frame(task, command, wiring.chip) {
+            task.step = step;
+        } else {
+            let task = record.task.take()?;
+            record.finish_job(wiring.chip, &task);
+        }
+        Some(())
+    }
+
+    /// Takes the result of any other exchange of a task, and gives the cause if that is a failure of the chip.
     /// The answer is `prompt` if it came only just now.
     pub(super) fn continue_task(
         &mut self,
@@ -135,12 +178,6 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 }
             }
             (Step::Write, _) => {
-                let acknowledged = chip.family.wire.ack_len > 0
-                    && record.stage >= Stage::Placed
-                    && Jobs::PATTERN.contains(task.job);
-                if acknowledged {
-                    return Ok(self.next_frame(index, task, chip));
-                }
                 task.value = digest(frame.data());
                 match task.job.setting() {
                     Some(Setting::ClearFaults(_) | Setting::LeaveStandalone) => Flow::Done,
@@ -175,7 +212,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                     task.channels = u16::MAX;
                     return Err(self.read_back_error(index, task, data));
                 }
-                self.next_frame(index, task, chip)
+                next_frame(task, command, chip)
             }
             (_, Kind::ReadFaults) => {
                 self.take_faults(index, frame.register, data);
@@ -193,7 +230,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 match proven {
                     false => Flow::Later(Step::Prove),
                     true if self.task_slot(owner).is_none_or(|slot| slot.is_none()) => Flow::Void,
-                    true => self.next_frame(index, task, chip),
+                    true => next_frame(task, command, chip),
                 }
             }
             _ if unproven => Flow::Later(Step::Prove),
@@ -212,29 +249,6 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 }
             }
         })
-    }
-
-    /// Goes on to the rest of a block, if there is any.
-    fn next_frame(&self, index: usize, task: &mut Task, chip: Chip) -> Flow {
-        task.offset += task.len;
-        let more = match (task.job, task.job.setting()) {
-            (Job::Widths, _) => {
-                let group = chip.family.group;
-                let carried = task.offset.checked_div(group + 1).unwrap_or(0) * group;
-                let left = u32::from(task.channels & all_channels(chip));
-                task.channels = (left >> (carried % 32) << (carried % 32)) as u16;
-                task.channels != 0
-            }
-            (_, Some(setting)) if setting.is_per_channel() => {
-                let frame = self.encode_setting(index, setting);
-                frame.is_some_and(|frame| task.offset < frame.len())
-            }
-            _ => false,
-        };
-        match more {
-            true => Flow::Later(Step::Read),
-            false => Flow::Done,
-        }
     }
 
     fn read_back_error(&self, index: usize, task: &Task, found: &[u8]) -> Cause<()> {
@@ -272,27 +286,34 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         let Some((wiring, record)) = self.chip_mut(index) else {
             return;
         };
-        let family = wiring.chip.family;
-        if task.job != Job::Status || record.todo.is_empty() {
-            record.link = Link::Answering;
-        }
-        if task.job == darkening_job(wiring.chip) {
-            (record.channels.lit, record.channels.darkened) = (!task.dark, 0);
-        }
+        record.finish_job(wiring.chip, task);
         // Writing PWR, or a setting that shares its register, can hide a reset just before.
         let shares_pwr = matches!(task.job, Job::Role | Job::Watchdog | Job::Link);
-        let may_hide_reset = task.job == Job::SetPwr || shares_pwr && family.controls.is_none();
+        let may_hide_reset =
+            task.job == Job::SetPwr || shares_pwr && wiring.chip.family.controls.is_none();
         if may_hide_reset && task.step == Step::Verify && record.stage >= Stage::Placed {
             record.todo.insert(Job::ReadPhases);
         }
-        if Jobs::PATTERN.contains(task.job) && !record.has_any(Jobs::PATTERN) {
-            record.has_shown |= record.channels.lit != 0;
-        }
-        if task.job == Job::LimpHome {
-            record.channels.withheld = 0;
-        }
         if task.job == Job::SendClock {
             self.start_clock();
+        }
+    }
+}
+
+impl ChipRecord {
+    #[inline]
+    fn finish_job(&mut self, chip: Chip, task: &Task) {
+        if task.job != Job::Status || self.todo.is_empty() {
+            self.link = Link::Answering;
+        }
+        if task.job == darkening_job(chip) {
+            (self.channels.lit, self.channels.darkened) = (!task.dark, 0);
+        }
+        if Jobs::PATTERN.contains(task.job) && self.todo.among(Jobs::PATTERN).is_empty() {
+            self.has_shown |= self.channels.lit != 0;
+        }
+        if task.job == Job::LimpHome {
+            self.channels.withheld = 0;
         }
     }
 }

@@ -159,7 +159,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
 
     /// Takes the phases as they were found, so that each is moved back as safely as in a re-plan.
     fn mend_phases(&mut self, index: usize, found: &[u8; crate::lamp::family::BLOCK]) {
-        let Some(wiring) = self.layout.wirings().get(index) else {
+        let Some(wiring) = self.layout.wiring(index) else {
             return;
         };
         let phases = (wiring.chip.family.decode)(found, self.config.short_frames);

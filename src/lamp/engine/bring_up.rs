@@ -247,8 +247,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
 
     /// Takes the registers that `writer` writes as what a lit chip shows.
     pub(super) fn take_over(&mut self, index: usize, writer: Job, data: &[u8]) {
-        let (Some(wiring), Some(record)) =
-            (self.layout.wirings().get(index), self.chips.get_mut(index))
+        let (Some(wiring), Some(record)) = (self.layout.wiring(index), self.chips.get_mut(index))
         else {
             return;
         };
@@ -282,7 +281,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             if width != Width::DARK {
                 lit |= bit;
             }
-            let slot = self.layout.slots().get(pixel);
+            let slot = self.layout.slot(pixel);
             if slot.is_none_or(|slot| state.output(slot, self.level) == Width::DARK) {
                 dark |= bit;
             }

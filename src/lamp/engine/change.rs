@@ -232,23 +232,23 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     #[inline(never)]
     fn settle(&mut self) -> bool {
         // `room` is negative if any of its terms is.
-        let (mut is_paid_for, mut room) = (true, 0);
-        for record in &mut self.chips {
-            record.limp_home.settle();
-            is_paid_for &= record.limp_home.target <= record.limp_home.ceiling();
-        }
+        let (mut is_paid_for, mut room, mut taken_over) = (true, 0, 0);
         for (slot, pixel) in self.layout.slots().iter().zip(&mut self.pixels) {
-            let mut track = pixel.track;
+            let track = &mut pixel.track;
             // After a take-over it is the ceiling that has held the output down.
             if track.held() > track.ceiling() {
-                if let Some(record) = self.chips.get_mut(usize::from(slot.chip)) {
-                    record.mark_unconfirmed();
-                }
+                taken_over |= chip_bit(slot.chip.into());
                 track.hold_down();
             }
             track.settle();
             room |= i32::from(track.ceiling().get()) - i32::from(track.target.get());
-            pixel.track = track;
+        }
+        for (index, record) in self.chips.iter_mut().enumerate() {
+            if taken_over & chip_bit(index) != 0 {
+                record.mark_unconfirmed();
+            }
+            record.limp_home.settle();
+            is_paid_for &= record.limp_home.target <= record.limp_home.ceiling();
         }
         is_paid_for && room >= 0
     }

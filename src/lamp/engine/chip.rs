@@ -164,6 +164,16 @@ impl ChipRecord {
         self.stage == Stage::Running && self.answers()
     }
 
+    /// Whether it runs in step, and no pixel of it is waiting to be darkened or narrowed. That is so
+    /// for most frames, and this is the quick way to know.
+    #[inline]
+    pub fn is_calm(&self) -> bool {
+        self.stage == Stage::Running
+            && self.link == Link::Answering
+            && !(self.adrift | self.narrowed)
+            && self.channels.lit & self.due_dark() == 0
+    }
+
     /// Whether it has no job pending or under way.
     pub const fn is_idle(&self) -> bool {
         self.todo.is_empty() && self.task.is_none()
@@ -205,12 +215,13 @@ impl ChipRecord {
     #[inline(never)]
     pub fn note_outputs(&mut self, chip: Chip, changes: &OutputChanges<'_>) {
         let channels = &mut self.channels;
+        let were_dark = channels.dark & changes.changed;
         channels.unsent |= changes.changed;
-        channels.short_pulses[0] |= changes.were_short;
+        channels.short_pulses[0] |= changes.were_short | were_dark;
         channels.dark = channels.dark & !changes.changed | changes.dark;
         if changes.changed != 0 && self.stage >= Stage::Placed {
             self.todo.insert(Job::Widths);
-            if changes.has_extreme {
+            if changes.has_extreme || were_dark != 0 {
                 self.todo.insert(darkening_job(chip));
             }
         }

@@ -18,6 +18,8 @@ pub(in crate::lamp) struct Command {
     pub pace: Pace,
     pub(super) urgency: Urgency,
     pub(super) purpose: Purpose,
+    /// No part of its block of registers comes after it.
+    pub(super) ends_block: bool,
 }
 
 /// What a command may be put off for.
@@ -72,6 +74,7 @@ impl Command {
             pace: Pace::Once,
             urgency: Urgency::Routine,
             purpose,
+            ends_block: true,
         }
     }
 

@@ -39,15 +39,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         let unchanged = self.no_changes();
         for (wiring, record) in self.layout.wirings().iter().zip(&mut self.chips) {
             let mut changes = unchanged;
-            for (bit, number) in wiring.channels() {
-                let Some(pixel) = self.pixels.get_mut(number) else {
-                    continue;
-                };
-                let factor = mask.get(number).map_or(pixel.mask, |&factor| factor);
-                if factor != pixel.mask || level != old_level {
-                    changes.dim(bit, number, pixel, (factor, old_level), record);
-                }
-            }
+            changes.dim(wiring, &mut self.pixels, (mask, old_level), record);
             record.note_outputs(wiring.chip, &changes);
         }
         self.glide(Occasion::Outputs);

@@ -134,7 +134,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         };
         let (mut limp_home, mut is_missing, mut gain) = (0, false, 0);
         for (bit, pixel) in wiring.channels() {
-            if let Some(slot) = self.layout.slots().get(pixel)
+            if let Some(slot) = self.layout.slot(pixel)
                 && let Some(state) = self.pixels.get(pixel)
             {
                 let shown = if lit & bit != 0 {

@@ -208,7 +208,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             let is_restoring = record.stage < Stage::Placed && record.news.trouble != Trouble::None;
             for (bit, pixel) in wiring.channels() {
                 let (Some(slot), Some(pixel)) =
-                    (self.layout.slots().get(pixel), self.pixels.get_mut(pixel))
+                    (self.layout.slot(pixel), self.pixels.get_mut(pixel))
                 else {
                     continue;
                 };

@@ -37,6 +37,7 @@ pub(super) enum Job {
 
 /// What a job does.
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)] // A plain tag is quicker to match than one that is hidden in a setting.
 pub(super) enum Kind {
     Identify,
     Status,

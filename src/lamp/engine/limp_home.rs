@@ -53,8 +53,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         };
         let (mut limp_home, mut withheld) = (0, record.channels.masked);
         for (bit, number) in wiring.channels() {
-            if let Some((slot, pixel)) =
-                self.layout.slots().get(number).zip(self.pixels.get(number))
+            if let Some((slot, pixel)) = self.layout.slot(number).zip(self.pixels.get(number))
                 && slot.limp_home != Width::DARK
             {
                 limp_home |= bit;

@@ -23,6 +23,7 @@ use super::chip::Stage;
 use super::command::{Command, Purpose};
 use super::job::{Job, Jobs};
 use super::priority::Last;
+use super::replan::Replan;
 use super::sources::Source;
 use super::time::Countdown;
 use crate::lamp::Warning;
@@ -96,13 +97,19 @@ impl LineUp {
 
 impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Takes the next step of a start-up, a line-up or a re-plan, if one is due.
-    pub(super) fn advance(&mut self) -> bool {
+    #[inline]
+    pub(super) fn advance(&mut self, is_calm: bool) -> bool {
         let is_steady = self.line_up.is_idle()
             && self.leader.drives_sync == self.config.sync_wire
-            && self.chips().all(|(_, record)| {
-                record.stage == Stage::Running && !record.adrift || !record.answers()
-            });
-        !is_steady && (self.advance_stages() || self.advance_line_up()) || self.advance_replan()
+            && (is_calm || self.all_that_answer_are_in_step());
+        !is_steady && (self.advance_stages() || self.advance_line_up())
+            || self.replan != Replan::Idle && self.advance_replan()
+    }
+
+    #[inline(never)]
+    fn all_that_answer_are_in_step(&self) -> bool {
+        let mut answering = self.chips().filter(|(_, record)| record.answers());
+        answering.all(|(_, record)| record.stage == Stage::Running && !record.adrift)
     }
 
     #[inline(never)]
@@ -341,7 +348,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 continue;
             }
             for (bit, number) in wiring.channels() {
-                if let Some(slot) = self.layout.slots().get(number)
+                if let Some(slot) = self.layout.slot(number)
                     && slot.source == source.index
                     && let Some(pixel) = self.pixels.get(number)
                     // A pixel that a mask has dimmed must not flash.

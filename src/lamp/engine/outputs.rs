@@ -6,8 +6,8 @@ use super::chip::ChipRecord;
 use super::pixel::PixelState;
 use crate::lamp::wiring::{Slot, Wiring};
 use crate::schedule::Scale;
-use crate::schedule::change::{Move, Outlook, Track};
-use crate::units::Width;
+use crate::schedule::change::{Move, Outlook};
+use crate::units::{PERIOD, Width};
 
 /// The outputs of one chip that have just changed. Each set is of channels.
 #[derive(Clone, Copy)]
@@ -16,6 +16,8 @@ pub(super) struct OutputChanges<'a> {
     level: Scale,
     /// A narrower pulse says nothing of its LED.
     diagnosable: Width,
+    /// The narrowest width that is diagnosable at the level.
+    least_plain: u16,
     pub changed: u16,
     pub were_short: u16,
     pub dark: u16,
@@ -26,8 +28,14 @@ pub(super) struct OutputChanges<'a> {
 }
 
 impl<'a> OutputChanges<'a> {
-    pub const fn new(slots: &'a [Slot], level: Scale, diagnosable: Width) -> Self {
+    pub fn new(slots: &'a [Slot], level: Scale, diagnosable: Width) -> Self {
+        let least_plain = match level {
+            Scale::FULL => diagnosable.get().into(),
+            _ => (u32::from(diagnosable.get()) * u32::from(PERIOD))
+                .div_ceil(level.get().max(1).into()),
+        };
         Self {
+            least_plain: least_plain.min(Width::FULL.get().into()) as u16,
             slots,
             level,
             diagnosable,
@@ -56,93 +64,111 @@ impl<'a> OutputChanges<'a> {
         }
     }
 
-    /// Gives a pixel a new mask, or a new level in place of `old_level`.
+    /// Gives the pixels of a chip their new masks, and the level in place of `old_level`. Pixels
+    /// past the end of `masks` keep theirs.
     #[inline(never)]
-    pub fn dim(
+    pub fn dim<const PIXELS: usize>(
         &mut self,
-        bit: u16,
-        number: usize,
-        pixel: &mut PixelState,
-        (mask, old_level): (Scale, Scale),
+        wiring: &Wiring,
+        pixels: &mut [PixelState; PIXELS],
+        (masks, old_level): (&[Scale], Scale),
         record: &mut ChipRecord,
     ) {
-        let Some(slot) = self.slots.get(number) else {
-            return;
+        let mut channels = match masks.get(..masks.len().min(PIXELS)) {
+            Some(masks) if self.level == old_level => {
+                wiring.select(|number| Some(*masks.get(number)? != pixels.get(number)?.mask))
+            }
+            _ => u16::MAX,
         };
-        let before = pixel.output(slot, old_level);
-        let old_mask = core::mem::replace(&mut pixel.mask, mask);
-        let after = pixel.output(slot, self.level);
-        record.channels.masked &= !bit;
-        if mask == Scale::ZERO {
-            record.channels.masked |= bit;
+        while let Some((bit, number)) = wiring.take_channel(&mut channels) {
+            let Some((slot, pixel)) = self.slots.get(number).zip(pixels.get_mut(number)) else {
+                continue;
+            };
+            let (before, old_mask) = (pixel.output(slot, old_level), pixel.mask);
+            pixel.mask = masks.get(number).map_or(old_mask, |&mask| mask);
+            let after = pixel.output(slot, self.level);
+            record.channels.masked &= !bit;
+            if pixel.mask == Scale::ZERO {
+                record.channels.masked |= bit;
+            }
+            if after < before && pixel.mask < old_mask {
+                record.narrowed = true;
+            }
+            self.add(bit, before, after);
         }
-        if after < before && mask < old_mask {
-            record.narrowed = true;
-        }
-        self.add(bit, before, after);
     }
 
     /// Moves the pixels of a chip.
     #[inline(never)]
-    pub fn make_move(
+    pub fn make_move<const PIXELS: usize>(
         &mut self,
         wiring: &Wiring,
-        pixels: &mut [PixelState],
+        pixels: &mut [PixelState; PIXELS],
         step: Move,
         silent: bool,
     ) {
         // Spelt out, so that a build for speed gets a loop for each and a build for size only one.
-        match (step, silent) {
-            (Move::Direct, false) => self.move_each(wiring, pixels, Move::Direct, false),
-            (Move::Grow, false) => self.move_each(wiring, pixels, Move::Grow, false),
-            (Move::Promise, false) => self.move_each(wiring, pixels, Move::Promise, false),
-            (Move::Glide, false) => self.move_each(wiring, pixels, Move::Glide, false),
-            _ => self.move_each(wiring, pixels, step, silent),
+        let mut left = match step {
+            _ if silent => u16::MAX,
+            Move::Direct => self.move_plain(wiring, pixels, Move::Direct),
+            Move::Grow => self.move_plain(wiring, pixels, Move::Grow),
+            Move::Promise => self.move_plain(wiring, pixels, Move::Promise),
+            Move::Glide => self.move_plain(wiring, pixels, Move::Glide),
+            Move::Shrink => self.move_plain(wiring, pixels, step),
+        };
+        while let Some((bit, number)) = wiring.take_channel(&mut left) {
+            if let Some((slot, pixel)) = self.slots.get(number).zip(pixels.get_mut(number)) {
+                let before = pixel.output(slot, self.level);
+                pixel.track.make(step, silent);
+                self.outlook.add(pixel.track);
+                self.outlook.add_ceiling(pixel.track);
+                self.add(bit, before, pixel.output(slot, self.level));
+            }
         }
     }
 
+    /// Moves the pixels that stay as they are, or of which there is no more to say than that they
+    /// change. Gives the other channels.
     #[inline]
-    fn move_each(&mut self, wiring: &Wiring, pixels: &mut [PixelState], step: Move, silent: bool) {
-        let (mut outlook, mut changed) = (Outlook::STEADY, 0);
-        let least = match self.level {
-            Scale::FULL => self.diagnosable,
-            _ => Width::FULL,
-        };
-        for (bit, number) in wiring.channels() {
-            let Some(pixel) = pixels.get_mut(number) else {
+    fn move_plain<const PIXELS: usize>(
+        &mut self,
+        wiring: &Wiring,
+        pixels: &mut [PixelState; PIXELS],
+        step: Move,
+    ) -> u16 {
+        const LEFT: u32 = 1 << 16;
+        let (mut outlook, mut sets) = (self.outlook, 0);
+        let least = u32::from(self.least_plain);
+        let plain = u32::from(Width::FULL.get()) - least;
+        let is_plain = |width: Width| u32::from(width.get()).wrapping_sub(least) < plain;
+        for &number in wiring.pixels.iter().rev() {
+            sets <<= 1;
+            let Some(pixel) = pixels.get_mut(usize::from(number)) else {
                 continue;
             };
-            let old = pixel.track;
-            pixel.track.make(step, silent);
-            outlook.add(pixel.track);
-            let (before, after) = (old.held(), pixel.track.held());
+            let mut track = pixel.track;
+            let before = track.held();
             // After a take-over it is the ceiling that holds the output down.
-            if before <= old.ceiling() {
-                if before == after {
-                    continue;
-                }
-                if before.min(after) >= least
-                    && before.max(after) < Width::FULL
-                    && pixel.mask == Scale::FULL
-                {
-                    changed |= bit;
-                    continue;
-                }
+            if before > track.ceiling() {
+                sets |= LEFT;
+                continue;
             }
-            self.add_moved(bit, number, pixel, old);
+            track.make(step, false);
+            if before != track.held() {
+                if !is_plain(track.held())
+                    || !is_plain(before) && before != Width::DARK
+                    || pixel.mask != Scale::FULL
+                {
+                    sets |= LEFT;
+                    continue;
+                }
+                sets |= 1;
+            }
+            outlook.add(track);
+            pixel.track.follow(track);
         }
-        self.changed |= changed;
-        self.outlook.join(outlook);
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn add_moved(&mut self, bit: u16, number: usize, pixel: &PixelState, old: Track) {
-        self.outlook.add_ceiling(pixel.track);
-        if let Some(slot) = self.slots.get(number) {
-            let before = pixel.output_at(old, slot, self.level);
-            self.add(bit, before, pixel.output(slot, self.level));
-        }
+        (self.changed, self.outlook) = (self.changed | sets as u16, outlook);
+        (sets >> 16) as u16
     }
 }
 

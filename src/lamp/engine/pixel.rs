@@ -73,19 +73,13 @@ impl PixelState {
     /// The width that is sent: what the budget has granted, times the level and the mask.
     #[inline]
     pub fn output(&self, slot: &Slot, level: Scale) -> Width {
-        self.output_at(self.track, slot, level)
+        self.output_of(self.track.held(), slot, level)
     }
 
     /// The same at the full level.
     #[inline]
     pub fn undimmed_output(&self) -> Width {
         self.mask.apply(self.track.held()).min(self.track.ceiling())
-    }
-
-    /// The same, with another `track`.
-    #[inline]
-    pub fn output_at(&self, track: Track, slot: &Slot, level: Scale) -> Width {
-        self.dim(track.held(), slot, level).min(track.ceiling())
     }
 
     /// The same, if it were granted `width`.

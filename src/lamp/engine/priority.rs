@@ -138,13 +138,14 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if scope == Scope::Drive && self.change.is_moving() && self.has_calculation() {
             return Next::Calculate;
         }
-        if let Some(command) = self.darken() {
+        let is_calm = self.chips().all(|(_, record)| record.is_calm());
+        if !is_calm && let Some(command) = self.darken() {
             return Next::Send(command);
         }
         if scope == Scope::Drive && self.has_calculation() {
             return Next::Calculate;
         }
-        if scope == Scope::Drive && self.advance() || self.advance_clock() {
+        if scope == Scope::Drive && self.advance(is_calm) || self.advance_clock() {
             return Next::Again;
         }
         let command = self.overdue_feed().or_else(|| self.keep_clock());
@@ -166,8 +167,18 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     /// Takes the result of the last command.
-    #[inline(never)] // Saves stack.
+    #[inline]
     pub fn complete(&mut self, command: &Command, verdict: Verdict, data: &[u8]) -> Completion {
+        if matches!(verdict, Verdict::Answered) && self.take_acknowledge(command).is_some() {
+            (self.traffic.last, self.traffic.follow_up) = (Last::Worked, None);
+            self.note_confirmations();
+            return Completion::Worked;
+        }
+        self.take_result(command, verdict, data)
+    }
+
+    #[inline(never)] // Saves stack.
+    fn take_result(&mut self, command: &Command, verdict: Verdict, data: &[u8]) -> Completion {
         let (before, data) = (
             self.traffic.last,
             data.get(..command.frame.len().into()).unwrap_or(data),

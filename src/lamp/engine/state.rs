@@ -126,14 +126,11 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
     }
 
     pub(super) fn chip(&self, index: usize) -> Option<(&'a Wiring, &ChipRecord)> {
-        Some((self.layout.wirings().get(index)?, self.chips.get(index)?))
+        Some((self.layout.wiring(index)?, self.chips.get(index)?))
     }
 
     pub(super) fn chip_mut(&mut self, index: usize) -> Option<(&'a Wiring, &mut ChipRecord)> {
-        Some((
-            self.layout.wirings().get(index)?,
-            self.chips.get_mut(index)?,
-        ))
+        Some((self.layout.wiring(index)?, self.chips.get_mut(index)?))
     }
 
     pub(super) fn request_every_status(&mut self) {
@@ -145,7 +142,7 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
         Some(self.chips().find(|(wiring, _)| wiring.chip == chip)?.1)
     }
 
-    pub(super) const fn no_changes(&self) -> OutputChanges<'a> {
+    pub(super) fn no_changes(&self) -> OutputChanges<'a> {
         OutputChanges::new(
             self.layout.slots(),
             self.level,
@@ -158,8 +155,7 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
     #[inline(never)]
     pub(super) fn edit_pixels(&mut self, index: usize, channels: u16, edit: fn(&mut PixelState)) {
         let mut changes = self.no_changes();
-        let (Some(wiring), Some(record)) =
-            (self.layout.wirings().get(index), self.chips.get_mut(index))
+        let (Some(wiring), Some(record)) = (self.layout.wiring(index), self.chips.get_mut(index))
         else {
             return;
         };
@@ -167,7 +163,7 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
         for (bit, pixel) in wiring.channels() {
             if channels & bit != 0
                 && let Some(state) = self.pixels.get_mut(pixel)
-                && let Some(slot) = self.layout.slots().get(pixel)
+                && let Some(slot) = self.layout.slot(pixel)
             {
                 let before = state.output(slot, self.level);
                 edit(state);

@@ -197,7 +197,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if self.round.depth != Depth::Thorough {
             return None;
         }
-        let wiring = self.layout.wirings().get(index)?;
+        let wiring = self.layout.wiring(index)?;
         let (diagnosable, full) = self.diagnosable_channels(wiring);
         let record = self.chips.get_mut(index)?;
         let [recent, earlier] = record.channels.short_pulses;
@@ -225,8 +225,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     fn diagnosable_channels(&self, wiring: &Wiring) -> (u16, u16) {
         let (mut diagnosable, mut full) = (0, 0);
         for (bit, pixel) in wiring.channels() {
-            if let Some((state, slot)) = self.pixels.get(pixel).zip(self.layout.slots().get(pixel))
-            {
+            if let Some((state, slot)) = self.pixels.get(pixel).zip(self.layout.slot(pixel)) {
                 match state.output(slot, self.level) {
                     Width::FULL => full |= bit,
                     width if width >= self.timing.min_diagnosable_width => diagnosable |= bit,

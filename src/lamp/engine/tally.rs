@@ -345,8 +345,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         let moving = record.channels.moving;
         let is_plain = (standing, factor, moving) == (Standing::Free, Width::FULL, 0);
         for (bit, number) in wiring.channels() {
-            let Some((slot, pixel)) = self.layout.slots().get(number).zip(self.pixels.get(number))
-            else {
+            let Some((slot, pixel)) = self.layout.slot(number).zip(self.pixels.get(number)) else {
                 continue;
             };
             if slot.source != source.index {

@@ -35,11 +35,13 @@ impl Countdown {
     }
 
     const fn count(&mut self, time: u32, from_clock: bool) {
-        let new = self.0 & Self::NEW;
-        self.0 = match from_clock {
-            true if new != 0 => self.left(),
-            true => self.0.saturating_sub(time),
-            false => self.left().saturating_sub(time) | new,
+        if self.0 == 0 {
+            return;
+        }
+        self.0 = match from_clock && self.0 & Self::NEW != 0 {
+            true => self.left(),
+            false if time >= self.left() => 0,
+            false => self.0 - time,
         };
     }
 }
@@ -129,9 +131,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         self.line_up.wait.count(time, from_clock);
         self.round.until_fault_read.count(time, from_clock);
         for chip in &mut self.chips {
-            if chip.wait.0 != 0 {
-                chip.wait.count(time, from_clock);
-            }
+            chip.wait.count(time, from_clock);
         }
     }
 }

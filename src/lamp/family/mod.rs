@@ -104,12 +104,6 @@ pub(super) enum Setting {
 }
 
 impl Setting {
-    /// Whether it is made from each channel's phase and width.
-    pub const fn is_per_channel(self) -> bool {
-        use Setting::*;
-        matches!(self, Phases | Widths | EnableMasks | BlindEnableMasks) || self.is_of_limp_home()
-    }
-
     /// Whether it is made from the limp-home widths.
     pub const fn is_of_limp_home(self) -> bool {
         matches!(
@@ -120,12 +114,12 @@ impl Setting {
 }
 
 /// What the settings of one chip are made from.
-#[repr(C, align(4))]
+#[repr(C)] // Apart, the two arrays are cleared with no call.
 pub(super) struct Context<'a> {
     pub phases: [Phase; CHANNELS],
+    pub config: &'a Config,
     /// For the limp-home settings, the limp-home widths.
     pub widths: [Width; CHANNELS],
-    pub config: &'a Config,
     pub divider: u8,
     pub leads: bool,
     pub drives_sync: bool,

@@ -33,10 +33,22 @@ pub(in crate::lamp) static THIRD: Family = Family {
 };
 
 fn encode(setting: Setting, chip: &Context) -> Option<RegisterWrite> {
+    let short = chip.config.short_frames;
+    Some(match setting {
+        Setting::Dark | Setting::Widths if short => RegisterWrite::whole(BankWidths(chip.widths)),
+        Setting::Dark | Setting::Widths => RegisterWrite::whole(Widths(chip.widths)),
+        Setting::Phases if short => RegisterWrite::whole(BankPhases(chip.phases)),
+        Setting::Phases => RegisterWrite::whole(Phases(chip.phases)),
+        _ => return encode_rare(setting, chip),
+    })
+}
+
+/// The settings that do not change with the pattern.
+#[inline(never)]
+fn encode_rare(setting: Setting, chip: &Context) -> Option<RegisterWrite> {
     let (none, outputs) = (SysCfg::new(), OutCtrl::new());
     let set = |bits| RegisterWrite::bits(bits, bits);
     let sync = |on| outputs.with_syncoen(on).with_syncpen(on);
-    let short = chip.config.short_frames;
     Some(match setting {
         Setting::Link => {
             let link = none.with_acken(true);
@@ -46,8 +58,6 @@ fn encode(setting: Setting, chip: &Context) -> Option<RegisterWrite> {
             check: Status::CLEAR.into_bits(),
             ..RegisterWrite::whole(Status::CLEAR)
         },
-        Setting::Dark | Setting::Widths if short => RegisterWrite::whole(BankWidths(chip.widths)),
-        Setting::Dark | Setting::Widths => RegisterWrite::whole(Widths(chip.widths)),
         Setting::LimpHome | Setting::BlindLimpHome => {
             RegisterWrite::whole(DefWidths(pack_limp_bytes(&chip.widths)))
         }
@@ -57,8 +67,6 @@ fn encode(setting: Setting, chip: &Context) -> Option<RegisterWrite> {
         Setting::NoDriverCheck => RegisterWrite::bits(outputs.with_drv_chk(true), outputs),
         Setting::Divider => RegisterWrite::whole(PwmTick::from_bits(chip.divider)),
         Setting::Edge => set(none.with_pson(true)),
-        Setting::Phases if short => RegisterWrite::whole(BankPhases(chip.phases)),
-        Setting::Phases => RegisterWrite::whole(Phases(chip.phases)),
         Setting::Role => {
             RegisterWrite::bits(sync(true).with_lvds_tx(!chip.leads), sync(chip.drives_sync))
         }

@@ -85,6 +85,23 @@ impl Wiring {
             (bit, usize::from(pixel))
         })
     }
+
+    /// The channels whose pixels pass a test.
+    #[inline]
+    pub fn select(&self, test: impl Fn(usize) -> Option<bool>) -> u16 {
+        let passes = |pixel: u16| test(pixel.into()) == Some(true);
+        let pixels = self.pixels.iter().rev();
+        pixels.fold(0, |set, &pixel| set << 1 | u16::from(passes(pixel)))
+    }
+
+    /// Takes the first of some `channels` out of that set, and gives its bit and its pixel.
+    #[inline]
+    pub fn take_channel(&self, channels: &mut u16) -> Option<(u16, usize)> {
+        let pixel = *self.pixels.get(channels.trailing_zeros() as usize)?;
+        let bit = *channels & channels.wrapping_neg();
+        *channels &= !bit;
+        Some((bit, pixel.into()))
+    }
 }
 
 impl<'a, const PIXELS: usize, const CHIPS: usize> Layout<'a, PIXELS, CHIPS> {
@@ -295,6 +312,17 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> Layout<'a, PIXELS, CHIPS> {
 
     pub(in crate::lamp) const fn slots(&self) -> &[Slot] {
         prefix(&self.slots, self.pixels)
+    }
+
+    /// The slot of a pixel that a [`Wiring`] names. It is quicker than looking among the `slots`.
+    #[inline]
+    pub(in crate::lamp) fn slot(&self, pixel: usize) -> Option<&Slot> {
+        self.slots.get(pixel)
+    }
+
+    #[inline]
+    pub(in crate::lamp) fn wiring(&self, index: usize) -> Option<&Wiring> {
+        self.wirings.get(index).filter(|_| index < self.chips)
     }
 
     pub(in crate::lamp) const fn wirings(&self) -> &[Wiring] {
