@@ -301,7 +301,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
 }
 
 impl ChipRecord {
-    #[inline]
+    #[inline(always)]
     fn finish_job(&mut self, chip: Chip, task: &Task) {
         if task.job != Job::Status || self.todo.is_empty() {
             self.link = Link::Answering;

@@ -265,7 +265,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             let (is_silent, mut changes) = (silent & chip_bit(index) != 0, unchanged);
             changes.make_move(wiring, &mut self.pixels, step, is_silent);
             outlook.join(changes.outlook);
-            record.note_outputs(wiring.chip, &changes);
+            record.note_outputs(wiring.chip, changes.sets);
             let (before, limp_home) = (record.limp_home.held(), &mut record.limp_home);
             limp_home.make(step, is_silent);
             outlook.add(*limp_home);

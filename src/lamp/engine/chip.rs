@@ -2,7 +2,7 @@
 
 use super::job::{Job, Jobs};
 use super::news::News;
-use super::outputs::OutputChanges;
+use super::outputs::ChangedChannels;
 use super::task::Task;
 use super::time::Countdown;
 use crate::lamp::Chip;
@@ -213,13 +213,13 @@ impl ChipRecord {
 
     /// Marks the outputs that have changed, to be sent.
     #[inline(never)]
-    pub fn note_outputs(&mut self, chip: Chip, changes: &OutputChanges<'_>) {
+    pub fn note_outputs(&mut self, chip: Chip, changes: ChangedChannels) {
         let channels = &mut self.channels;
-        let were_dark = channels.dark & changes.changed;
-        channels.unsent |= changes.changed;
+        let were_dark = channels.dark & changes.all;
+        channels.unsent |= changes.all;
         channels.short_pulses[0] |= changes.were_short | were_dark;
-        channels.dark = channels.dark & !changes.changed | changes.dark;
-        if changes.changed != 0 && self.stage >= Stage::Placed {
+        channels.dark = channels.dark & !changes.all | changes.dark;
+        if changes.all != 0 && self.stage >= Stage::Placed {
             self.todo.insert(Job::Widths);
             if changes.has_extreme || were_dark != 0 {
                 self.todo.insert(darkening_job(chip));

@@ -19,28 +19,30 @@ use crate::schedule::{Error, Scale};
 const MASKING: Jobs = Jobs::of(&[Job::EnableMasks, Job::Widths]);
 
 impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
+    /// Neither this nor the level touches what the budget has granted, so no other pixel changes and
+    /// none need wait.
     pub fn set_mask(&mut self, mask: &[Scale]) -> Result<(), Error> {
         self.check_length(mask.len())?;
-        self.dim(mask, self.level);
+        let unchanged = self.no_changes();
+        for (wiring, record) in self.layout.wirings().iter().zip(&mut self.chips) {
+            let mut changes = unchanged;
+            changes.set_masks(wiring, &mut self.pixels, mask, record);
+            record.note_outputs(wiring.chip, changes.sets);
+        }
+        self.glide(Occasion::Outputs);
         Ok(())
     }
 
     pub fn set_level(&mut self, level: Scale) {
-        if level != self.level {
-            self.dim(&[], level);
-        }
-    }
-
-    /// Neither touches what the budget has granted, so no other pixel changes and none need wait.
-    /// Pixels past the end of `mask` keep theirs.
-    #[inline(never)]
-    fn dim(&mut self, mask: &[Scale], level: Scale) {
         let old_level = core::mem::replace(&mut self.level, level);
+        if level == old_level {
+            return;
+        }
         let unchanged = self.no_changes();
         for (wiring, record) in self.layout.wirings().iter().zip(&mut self.chips) {
             let mut changes = unchanged;
-            changes.dim(wiring, &mut self.pixels, (mask, old_level), record);
-            record.note_outputs(wiring.chip, &changes);
+            changes.set_level(wiring, &self.pixels, old_level);
+            record.note_outputs(wiring.chip, changes.sets);
         }
         self.glide(Occasion::Outputs);
     }

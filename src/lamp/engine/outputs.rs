@@ -9,26 +9,32 @@ use crate::schedule::Scale;
 use crate::schedule::change::{Move, Outlook};
 use crate::units::{PERIOD, Width};
 
-/// The outputs of one chip that have just changed. Each set is of channels.
+/// The channels of one chip whose outputs have just changed.
+#[derive(Clone, Copy, Default)]
+pub(super) struct ChangedChannels {
+    pub all: u16,
+    pub were_short: u16,
+    pub dark: u16,
+    /// One of them was or is dark or full.
+    pub has_extreme: bool,
+}
+
+/// Changes the outputs of one chip.
 #[derive(Clone, Copy)]
-pub(super) struct OutputChanges<'a> {
-    slots: &'a [Slot],
+pub(super) struct OutputChanges<'a, const PIXELS: usize> {
+    slots: &'a [Slot; PIXELS],
     level: Scale,
     /// A narrower pulse says nothing of its LED.
     diagnosable: Width,
     /// The narrowest width that is diagnosable at the level.
     least_plain: u16,
-    pub changed: u16,
-    pub were_short: u16,
-    pub dark: u16,
-    /// One of them was or is dark or full.
-    pub has_extreme: bool,
+    pub sets: ChangedChannels,
     /// What a move has left to do.
     pub outlook: Outlook,
 }
 
-impl<'a> OutputChanges<'a> {
-    pub fn new(slots: &'a [Slot], level: Scale, diagnosable: Width) -> Self {
+impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
+    pub fn new(slots: &'a [Slot; PIXELS], level: Scale, diagnosable: Width) -> Self {
         let least_plain = match level {
             Scale::FULL => diagnosable.get().into(),
             _ => (u32::from(diagnosable.get()) * u32::from(PERIOD))
@@ -39,10 +45,7 @@ impl<'a> OutputChanges<'a> {
             slots,
             level,
             diagnosable,
-            changed: 0,
-            were_short: 0,
-            dark: 0,
-            has_extreme: false,
+            sets: ChangedChannels::default(),
             outlook: Outlook::STEADY,
         }
     }
@@ -52,55 +55,68 @@ impl<'a> OutputChanges<'a> {
         if before == after {
             return;
         }
-        self.changed |= bit;
+        self.sets.all |= bit;
         if before < self.diagnosable {
-            self.were_short |= bit;
+            self.sets.were_short |= bit;
         }
         if after == Width::DARK {
-            self.dark |= bit;
+            self.sets.dark |= bit;
         }
         if is_extreme(before) || is_extreme(after) {
-            self.has_extreme = true;
+            self.sets.has_extreme = true;
         }
     }
 
-    /// Gives the pixels of a chip their new masks, and the level in place of `old_level`. Pixels
-    /// past the end of `masks` keep theirs.
+    /// Gives the pixels of a chip their new masks.
     #[inline(never)]
-    pub fn dim<const PIXELS: usize>(
+    pub fn set_masks(
         &mut self,
         wiring: &Wiring,
         pixels: &mut [PixelState; PIXELS],
-        (masks, old_level): (&[Scale], Scale),
+        masks: &[Scale],
         record: &mut ChipRecord,
     ) {
-        let mut channels = match masks.get(..masks.len().min(PIXELS)) {
-            Some(masks) if self.level == old_level => {
-                wiring.select(|number| Some(*masks.get(number)? != pixels.get(number)?.mask))
+        let masks = masks.get(..PIXELS).unwrap_or(masks);
+        let (mut changes, mut masked, mut narrowed) = (*self, record.channels.masked, false);
+        for (bit, number) in wiring.channels() {
+            if let Some(&mask) = masks.get(number)
+                && let Some(pixel) = pixels.get_mut(number)
+                && mask != pixel.mask
+                && let Some(slot) = self.slots.get(number)
+            {
+                let before = pixel.output(slot, self.level);
+                pixel.mask = mask;
+                let after = pixel.output(slot, self.level);
+                masked = if mask == Scale::ZERO {
+                    masked | bit
+                } else {
+                    masked & !bit
+                };
+                narrowed |= after < before;
+                changes.add(bit, before, after);
             }
-            _ => u16::MAX,
-        };
-        while let Some((bit, number)) = wiring.take_channel(&mut channels) {
-            let Some((slot, pixel)) = self.slots.get(number).zip(pixels.get_mut(number)) else {
-                continue;
-            };
-            let (before, old_mask) = (pixel.output(slot, old_level), pixel.mask);
-            pixel.mask = masks.get(number).map_or(old_mask, |&mask| mask);
-            let after = pixel.output(slot, self.level);
-            record.channels.masked &= !bit;
-            if pixel.mask == Scale::ZERO {
-                record.channels.masked |= bit;
+        }
+        (*self, record.channels.masked) = (changes, masked);
+        record.narrowed |= narrowed;
+    }
+
+    /// Notes what the level does to the pixels of a chip, in place of `old_level`.
+    #[inline(never)]
+    pub fn set_level(&mut self, wiring: &Wiring, pixels: &[PixelState; PIXELS], old_level: Scale) {
+        for (bit, number) in wiring.channels() {
+            if let Some((slot, pixel)) = self.slots.get(number).zip(pixels.get(number)) {
+                self.add(
+                    bit,
+                    pixel.output(slot, old_level),
+                    pixel.output(slot, self.level),
+                );
             }
-            if after < before && pixel.mask < old_mask {
-                record.narrowed = true;
-            }
-            self.add(bit, before, after);
         }
     }
 
     /// Moves the pixels of a chip.
     #[inline(never)]
-    pub fn make_move<const PIXELS: usize>(
+    pub fn make_move(
         &mut self,
         wiring: &Wiring,
         pixels: &mut [PixelState; PIXELS],
@@ -130,7 +146,7 @@ impl<'a> OutputChanges<'a> {
     /// Moves the pixels that stay as they are, or of which there is no more to say than that they
     /// change. Gives the other channels.
     #[inline]
-    fn move_plain<const PIXELS: usize>(
+    fn move_plain(
         &mut self,
         wiring: &Wiring,
         pixels: &mut [PixelState; PIXELS],
@@ -167,7 +183,7 @@ impl<'a> OutputChanges<'a> {
             outlook.add(track);
             pixel.track.follow(track);
         }
-        (self.changed, self.outlook) = (self.changed | sets as u16, outlook);
+        (self.sets.all, self.outlook) = (self.sets.all | sets as u16, outlook);
         (sets >> 16) as u16
     }
 }

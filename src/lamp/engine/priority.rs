@@ -138,7 +138,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if scope == Scope::Drive && self.change.is_moving() && self.has_calculation() {
             return Next::Calculate;
         }
-        let is_calm = self.chips().all(|(_, record)| record.is_calm());
+        // The last chips are written to last, so they are the likeliest to have something left.
+        let mut records = self.chips.iter().take(self.layout.wirings().len()).rev();
+        let is_calm = records.all(ChipRecord::is_calm);
         if !is_calm && let Some(command) = self.darken() {
             return Next::Send(command);
         }

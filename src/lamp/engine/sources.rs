@@ -29,6 +29,25 @@ impl Source {
         self.vf_scale.apply_to_voltage(highest)
     }
 
+    /// A source that counts pulses as this one does and is nearly all constants, if this one has no
+    /// guard counts, no switch drop and no factor on its voltages.
+    #[inline]
+    pub fn without_allowances(&self) -> Option<Self> {
+        let bare = Self {
+            budget: Budget::of::<1>(),
+            vf_scale: Scale::FULL,
+            index: self.index,
+        };
+        let allowances = |source: &Self| {
+            (
+                source.budget.guard(),
+                source.budget.switch_drop(),
+                source.vf_scale,
+            )
+        };
+        (allowances(self) == allowances(&bare)).then_some(bare)
+    }
+
     /// Whether all that fits `other` fits this.
     fn covers(&self, other: &Self) -> bool {
         let (new, old) = (self.budget, other.budget);

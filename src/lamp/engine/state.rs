@@ -142,9 +142,9 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
         Some(self.chips().find(|(wiring, _)| wiring.chip == chip)?.1)
     }
 
-    pub(super) fn no_changes(&self) -> OutputChanges<'a> {
+    pub(super) fn no_changes(&self) -> OutputChanges<'a, PIXELS> {
         OutputChanges::new(
-            self.layout.slots(),
+            self.layout.all_slots(),
             self.level,
             self.timing.min_diagnosable_width,
         )
@@ -171,7 +171,7 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
                 changes.add(bit, before, after);
             }
         }
-        record.note_outputs(wiring.chip, &changes);
+        record.note_outputs(wiring.chip, changes.sets);
     }
 
     #[inline(never)]

@@ -250,42 +250,55 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
 
     /// The same for a healthy lamp at its planned phases. Every new pattern takes this way several
     /// times, so it skips all that cannot apply.
-    #[inline(never)]
+    #[inline]
     pub(super) fn check_healthy(
         &self,
         source: &Source,
         dimming: Dimming,
     ) -> Result<Millivolts, OverBudget> {
-        let width = |slot: &Slot, track| healthy_width(slot, track, dimming);
         let peak = match self.index.sweep() {
-            Some(sweep) => self.healthy_peak(sweep, source, width),
+            Some(sweep) => self.healthy_peak(sweep, source, Some(dimming)),
             None => self.peak_with_no_index(source, Share::of(dimming), &Terms::HEALTHY),
         };
         OverBudget::check(source.index, source.budget, Millivolts::new(peak))
     }
 
     /// Whether a source of a healthy lamp takes each pixel at its ceiling or its target.
-    #[inline(never)]
+    #[inline]
     pub(super) fn healthy_union_fits(&self, source: &Source) -> bool {
         self.index.sweep().is_some_and(|sweep| {
-            let width = |slot: &Slot, track: Track| track.union().max(slot.limp_home);
-            self.healthy_peak(sweep, source, width) <= source.budget.available().get()
+            self.healthy_peak(sweep, source, None) <= source.budget.available().get()
         })
     }
 
+    /// With no `dimming`, it is the peak of the ceilings and the targets together.
+    #[inline(never)]
+    fn healthy_peak(&self, sweep: &Sweep, source: &Source, dimming: Option<Dimming>) -> u32 {
+        let steps = &mut [0; PIXELS];
+        // Each gets a loop of its own. With no allowances, it takes a quarter fewer instructions.
+        match (source.without_allowances(), dimming) {
+            (Some(bare), Some(_)) => self.add_healthy(sweep, steps, bare, dimming),
+            (Some(bare), None) => self.add_healthy(sweep, steps, bare, None),
+            (None, _) => self.add_healthy(sweep, steps, *source, dimming),
+        }
+    }
+
     #[inline(always)]
-    fn healthy_peak(
+    fn add_healthy(
         &self,
         sweep: &Sweep,
-        source: &Source,
-        width: impl Fn(&Slot, Track) -> Width,
+        steps: &mut [i32; PIXELS],
+        source: Source,
+        dimming: Option<Dimming>,
     ) -> u32 {
-        let mut steps = [0; PIXELS];
-        let mut tally = Tally::new(sweep, source.budget, &mut steps);
+        let mut tally = Tally::new(sweep, source.budget, steps);
         for (slot, pixel) in self.layout.slots().iter().zip(&self.pixels) {
             if slot.source == source.index {
-                let pulse = Pulse::new(pixel.planned_phase(), width(slot, pixel.track));
-                tally.add(source.vf(slot.vf), pulse);
+                let width = match dimming {
+                    Some(dimming) => healthy_width(slot, pixel.track, dimming),
+                    None => pixel.track.union().max(slot.limp_home),
+                };
+                tally.add(source.vf(slot.vf), Pulse::new(pixel.planned_phase(), width));
             }
         }
         tally.peak().get()

@@ -184,7 +184,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     /// Until SEPTR and ACKEN are set, a chip may wait for echoes and answers that never come.
-    #[inline]
+    #[inline(always)]
     fn is_unlinked(&self, index: usize, job: Job) -> bool {
         let (Some(leader), Some(record)) = (self.chips.first(), self.chips.get(index)) else {
             return false;
@@ -204,7 +204,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
 
 impl ChipRecord {
     /// Cuts `frame` down to the next part of the setting that has to be sent, and gives its end.
-    #[inline]
+    #[inline(always)]
     fn prepare_write(
         &mut self,
         chip: Chip,

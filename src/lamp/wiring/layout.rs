@@ -86,14 +86,6 @@ impl Wiring {
         })
     }
 
-    /// The channels whose pixels pass a test.
-    #[inline]
-    pub fn select(&self, test: impl Fn(usize) -> Option<bool>) -> u16 {
-        let passes = |pixel: u16| test(pixel.into()) == Some(true);
-        let pixels = self.pixels.iter().rev();
-        pixels.fold(0, |set, &pixel| set << 1 | u16::from(passes(pixel)))
-    }
-
     /// Takes the first of some `channels` out of that set, and gives its bit and its pixel.
     #[inline]
     pub fn take_channel(&self, channels: &mut u16) -> Option<(u16, usize)> {
@@ -314,7 +306,12 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> Layout<'a, PIXELS, CHIPS> {
         prefix(&self.slots, self.pixels)
     }
 
-    /// The slot of a pixel that a [`Wiring`] names. It is quicker than looking among the `slots`.
+    /// With the unused ones, which no [`Wiring`] names. An array is quicker to look a pixel up in.
+    pub(in crate::lamp) const fn all_slots(&self) -> &[Slot; PIXELS] {
+        &self.slots
+    }
+
+    /// The slot of a pixel that a [`Wiring`] names.
     #[inline]
     pub(in crate::lamp) fn slot(&self, pixel: usize) -> Option<&Slot> {
         self.slots.get(pixel)
