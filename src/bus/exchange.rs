@@ -140,6 +140,7 @@ impl Exchange {
         self.verdict == Verdict::Unsent && self.step != Step::DrainEcho
     }
 
+    #[inline(always)]
     pub fn report(&mut self, line: &mut Line, report: Report<'_>) {
         let stale = match report {
             Report::Done | Report::Received([]) => None,
@@ -226,6 +227,7 @@ impl Exchange {
         step
     }
 
+    #[inline]
     fn attempt(&mut self, line: &mut Line) -> Step {
         self.verdict = Verdict::Unsent;
         match line.config.echo() {
@@ -306,6 +308,7 @@ impl Exchange {
         Step::Send
     }
 
+    #[inline(always)]
     fn sent(&mut self, line: &mut Line, report: Report<'_>) -> Step {
         line.after_break = false;
         let received = match report {

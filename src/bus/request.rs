@@ -93,6 +93,7 @@ impl Line {
     }
 
     /// The most microseconds that an exchange takes if it works and the chip answers at once.
+    #[inline(always)]
     pub(crate) fn duration(&self, request: &Request<'_>, pace: Pace) -> u32 {
         let (config, answer) = (&self.config, usize::from(request.expected().len));
         let reset = config.break_low().get() + config.break_idle().get();

@@ -182,10 +182,11 @@ blocking_and_async!(
 
         async fn finish(&mut self) -> Result<(), Error<P::Error>> {
             self.state.assume_unfed();
-            let (resets, mut failure) = (self.state.resets, None);
+            let (resets, mut failure) = (self.state.resets(), None);
             let most_resets = MOST_RESETS + self.state.layout.chips().len() as u8;
             let mut batches = 0;
-            while batches < MOST_BATCHES && self.state.resets.wrapping_sub(resets) <= most_resets {
+            while batches < MOST_BATCHES && self.state.resets().wrapping_sub(resets) <= most_resets
+            {
                 let (progress, loss) = self.drive().await;
                 failure = loss.or(failure);
                 let Progress::Wait(time) = progress else {

@@ -66,6 +66,20 @@ impl Budget {
         }
     }
 
+    /// A budget from what [`available`](Self::available) and the others have given for one.
+    pub(crate) const fn with_no_headroom(
+        available_mv: u16,
+        switch_drop_mv: u16,
+        guard: u16,
+    ) -> Self {
+        Self {
+            vmax_mv: available_mv,
+            headroom_mv: 0,
+            switch_drop_mv,
+            guard,
+        }
+    }
+
     /// Keeps `headroom` below Vmax unused. Vmax or more leaves room for no pixel.
     #[must_use]
     pub const fn with_headroom(mut self, headroom: Millivolts) -> Self {

@@ -52,7 +52,7 @@ fn next_frame(task: &mut Task, command: &Command, chip: Chip) -> Flow {
 impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Takes the acknowledge of a pattern's write, which is all the proof that it needs. The result
     /// is none if the exchange was anything else.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_acknowledge(&mut self, command: &Command) -> Option<()> {
         let Purpose::Task(Owner::Chip(index)) = command.purpose else {
             return None;
@@ -90,14 +90,14 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 AfterReset::Lights => task.job == Job::Widths && record.stage >= Stage::Placed,
                 _ => task.job == Job::Release,
             };
-        let resets = self.resets;
+        let resets = self.traffic.resets;
         let flow = match result {
             // It may have reset since the check, and is then lit with one phase for all channels.
             Err(Cause::NoReply) if is_exposed => Ok(Flow::Follow(Step::Probe)),
             Err(cause) => Err(cause),
             Ok(data) => self.take_answer(owner, &mut task, command, data, prompt),
         };
-        let has_reset = self.resets != resets;
+        let has_reset = self.traffic.resets != resets;
         let undoing = match (task.step, task.job) {
             (Step::Probe | Step::Recheck, Job::Release) if has_reset => {
                 Some(Setting::UndoRelease(task.value as u8))
@@ -183,7 +183,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                     Some(Setting::ClearFaults(_) | Setting::LeaveStandalone) => Flow::Done,
                     // A chip that has reset may acknowledge too.
                     Some(Setting::Release) => Flow::Follow(Step::Recheck),
-                    _ if record.counts_unchecked && task.job == Job::Widths => {
+                    _ if record.facts.counts_unchecked() && task.job == Job::Widths => {
                         Flow::Follow(Step::Recheck)
                     }
                     _ if command.pace == Pace::Urgent => Flow::Later(Step::Verify),
@@ -196,7 +196,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 let counts = matches!(task.job, Job::Widths | Job::Phases);
                 if task.job == Job::Release {
                     // What FS_PIN reads as is not known, so the acknowledge has to do.
-                    record.reads_fs_pin = agrees;
+                    record.facts.set_reads_fs_pin(agrees);
                 } else if !agrees
                     && counts
                     && task.step == Step::Verify
@@ -273,9 +273,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 record.channels.unsent = u16::MAX;
             }
             record.channels.unsent |= task.channels;
-            if task.owed {
-                record.owed.insert(task.job);
-            }
+            record.owed.put_back(task.job);
         }
     }
 
@@ -310,7 +308,9 @@ impl ChipRecord {
             (self.channels.lit, self.channels.darkened) = (!task.dark, 0);
         }
         if Jobs::PATTERN.contains(task.job) && self.todo.among(Jobs::PATTERN).is_empty() {
-            self.has_shown |= self.channels.lit != 0;
+            if self.channels.lit != 0 {
+                self.facts.set_has_shown(true);
+            }
         }
         if task.job == Job::LimpHome {
             self.channels.withheld = 0;

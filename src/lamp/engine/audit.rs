@@ -71,7 +71,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         let was_set = match job {
             Job::SendClock => self.leader.clock == Clock::On,
             Job::Timeout | Job::Watchdog => is_running && self.config.watchdog.is_some(),
-            Job::Release => is_running && record.reads_fs_pin,
+            Job::Release => is_running && record.facts.reads_fs_pin(),
             _ => true,
         };
         if agrees || !was_set || record.has(job) {
@@ -84,7 +84,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             Job::SendClock => self.lose_clock(),
             // Every pulse has moved, and can be moved back only in the dark.
             Job::Edge => {
-                record.adrift = true;
+                record.facts.set_adrift(true);
                 self.enter(index, Stage::Darkening);
                 return Some(());
             }

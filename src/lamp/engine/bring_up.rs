@@ -19,7 +19,7 @@
 use super::State;
 use super::chip::{Stage, darkening_job};
 use super::command::Owner;
-use super::job::{Job, Jobs};
+use super::job::{Job, Jobs, Owed};
 use super::pixel::PixelState;
 use crate::bus::Cause;
 use crate::lamp::Warning;
@@ -129,12 +129,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             _ => {}
         }
         if matches!(stage, Stage::Identifying | Stage::Darkening) {
-            (record.todo, record.task, record.owed) = (Jobs::NONE, None, Jobs::NONE);
-            (
-                record.channels.moving,
-                record.counts_unchecked,
-                record.has_shown,
-            ) = (0, false, false);
+            (record.todo, record.task, record.owed) = (Jobs::NONE, None, Owed::NOTHING);
+            record.channels.moving = 0;
+            record.facts.set_counts_unchecked(false);
+            record.facts.set_has_shown(false);
         }
         if jobs.contains(Job::Widths) {
             record.channels.unsent = u16::MAX;
@@ -159,7 +157,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         let due = chips.find_map(|(index, (_, record))| match record.stage {
             _ if !record.answers() || !record.wait.is_over() => None,
             Stage::Dark => Some((index, Stage::Placing)),
-            Stage::Placed if !record.adrift && self.line_up.is_idle() => {
+            Stage::Placed if !record.facts.adrift() && self.line_up.is_idle() => {
                 Some((index, Stage::Arming))
             }
             _ => None,
@@ -222,7 +220,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         let Some(record) = self.chips.get_mut(index) else {
             return Ok(false);
         };
-        record.counts_unchecked = false;
+        record.facts.set_counts_unchecked(false);
         let next = match stage {
             Stage::Identifying => Stage::Inspecting,
             _ if !ends_stage => return Ok(true),

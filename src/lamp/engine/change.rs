@@ -20,7 +20,7 @@ use super::State;
 use super::chip::Stage;
 use super::fitting::Fit;
 use super::glide::Occasion;
-use super::job::{Job, Jobs};
+use super::job::{Job, Jobs, Owed};
 use super::news::Trouble;
 
 use super::sources::Source;
@@ -273,10 +273,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 record.todo.insert(Job::LimpHome);
             }
             if step != Move::Shrink {
-                record.owed = record.todo.among(Jobs::PATTERN);
-                if let Some(task) = &mut record.task {
-                    task.owed = Jobs::PATTERN.contains(task.job);
-                }
+                record.owed = Owed::of(record.todo, record.task.map(|task| task.job));
             }
         }
         let behind = outlook.is_behind();
@@ -317,8 +314,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         // The last chips are written to last, so they are the likeliest to owe.
         let mut records = self.chips.iter().rev().filter(|record| record.answers());
         if self.change.promise == Promise::Unconfirmed
-            && !records
-                .any(|record| !record.owed.is_empty() || record.task.is_some_and(|task| task.owed))
+            && !records.any(|record| record.owes_a_write())
         {
             self.change.promise = Promise::Confirmed;
             self.change.settling.hold(self.settling_time());

@@ -1,6 +1,6 @@
 //! What the engine knows about one chip.
 
-use super::job::{Job, Jobs};
+use super::job::{Job, Jobs, Owed};
 use super::news::News;
 use super::outputs::ChangedChannels;
 use super::task::Task;
@@ -83,17 +83,23 @@ pub(super) struct ChipRecord {
     pub retry_in: u16,
     pub todo: Jobs,
     pub task: Option<Task>,
-    /// The writes in `todo` that the last promise rests on.
-    pub owed: Jobs,
+    pub owed: Owed,
     /// Until its last setting is in force.
     pub wait: Countdown,
     pub channels: Channels,
-    /// A mask has narrowed some channel since the last frame.
-    pub narrowed: bool,
     /// The factor on its limp-home widths, where full is 1. It changes as a pixel's width does.
     pub limp_home: Track,
+    pub facts: Facts,
+    pub news: News,
+}
+
+/// What is so of a chip or not, each whatever the others are.
+#[bitfield_struct::bitfield(u8)]
+pub(super) struct Facts {
     /// Its PWM counter may be at any offset from the others'.
     pub adrift: bool,
+    /// A mask has narrowed some channel since the last frame.
+    pub narrowed: bool,
     /// A TPS92661 has been sent OFF counts since it was last seen not to have reset.
     pub counts_unchecked: bool,
     /// It has confirmed a pattern that lights it, since it was last darkened.
@@ -101,7 +107,8 @@ pub(super) struct ChipRecord {
     /// FS_PIN has read back as it was written, so it can be audited.
     pub reads_fs_pin: bool,
     pub dark_when_absent: bool,
-    pub news: News,
+    #[bits(2)]
+    __: u8,
 }
 
 impl ChipRecord {
@@ -112,7 +119,7 @@ impl ChipRecord {
         retry_in: 0,
         todo: Stage::Identifying.jobs(),
         task: None,
-        owed: Jobs::NONE,
+        owed: Owed::NOTHING,
         wait: Countdown::OVER,
         channels: Channels {
             unsent: 0,
@@ -125,19 +132,14 @@ impl ChipRecord {
             moving: 0,
             short_pulses: [0; 2],
         },
-        narrowed: false,
         limp_home: Track::steady(Width::FULL),
-        adrift: true,
-        counts_unchecked: false,
-        has_shown: false,
-        reads_fs_pin: false,
-        dark_when_absent: false,
+        facts: Facts::new().with_adrift(true),
         news: News::NONE,
     };
 
     /// Makes this the record of `chip`, of which nothing is known yet.
     pub const fn assign(&mut self, chip: Chip) {
-        self.dark_when_absent = chip.dark_when_absent;
+        self.facts = self.facts.with_dark_when_absent(chip.dark_when_absent);
         self.forget(chip);
     }
 
@@ -147,7 +149,7 @@ impl ChipRecord {
             true => Link::AwaitingClock,
             false => Link::Answering,
         };
-        (self.channels.lit, self.adrift) = (all_channels(chip), true);
+        (self.channels.lit, self.facts) = (all_channels(chip), self.facts.with_adrift(true));
         (self.losses, self.retry_in) = (0, 0);
     }
 
@@ -170,13 +172,18 @@ impl ChipRecord {
     pub fn is_calm(&self) -> bool {
         self.stage == Stage::Running
             && self.link == Link::Answering
-            && !(self.adrift | self.narrowed)
+            && !(self.facts.adrift() || self.facts.narrowed())
             && self.channels.lit & self.due_dark() == 0
     }
 
     /// Whether it has no job pending or under way.
     pub const fn is_idle(&self) -> bool {
         self.todo.is_empty() && self.task.is_none()
+    }
+
+    /// Whether the last promise rests on a write that it has yet to confirm.
+    pub const fn owes_a_write(&self) -> bool {
+        self.owed.any(self.task.is_some())
     }
 
     /// Whether its phases are about to be read.

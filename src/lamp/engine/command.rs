@@ -142,6 +142,7 @@ impl Allowance {
     }
 
     /// Whether there is time for `command`, if it works. If so, that time is spent.
+    #[inline(always)]
     pub fn admits(&mut self, command: &Command, line: &Line) -> bool {
         let time = line.duration(&command.request(), command.pace);
         let limit = match (command.urgency, self.progress) {

@@ -47,11 +47,19 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         self.glide(Occasion::Outputs);
     }
 
-    /// The most urgent frame that darkens a pixel, or that narrows one for a mask.
+    /// The most urgent frame that darkens a pixel, or that narrows one for a mask. The chips before
+    /// `first` are calm.
     #[inline(never)]
-    pub(super) fn darken(&mut self) -> Option<Command> {
+    pub(super) fn darken(&mut self, first: usize) -> Option<Command> {
         let (mut urgent, mut narrowing) = (None, None);
-        for (index, (wiring, record)) in self.chips().enumerate() {
+        // Over a dead line even a calm chip may be mute.
+        let first = if self.traffic.last == Last::Failed {
+            0
+        } else {
+            first
+        };
+        for index in first..self.layout.wirings().len() {
+            let (wiring, record) = self.chip(index)?;
             let pending = self.overdue_channels(index, wiring, record);
             if pending == 0 {
                 if self.config.watchdog.is_some()
@@ -60,7 +68,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 {
                     return Some(command);
                 }
-                if record.narrowed
+                if record.facts.narrowed()
                     && self.traffic.hurried & chip_bit(index) == 0
                     && is_ready(record)
                 {
@@ -68,7 +76,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 }
             } else if is_ready(record) && self.traffic.last != Last::Failed
                 // Until it is known not to have reset, only darkening all of it would be safe.
-                || record.counts_unchecked && record.answers()
+                || record.facts.counts_unchecked() && record.answers()
             {
                 urgent = Some(index);
                 break;
@@ -92,7 +100,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             Link::Answering | Link::Retrying(_) | Link::AwaitingClock => 0,
             Link::Lost(Loss::WrongPart) => 0,
             // The others are lit as if it were dark, so it had better be.
-            Link::Lost(_) if record.dark_when_absent && self.others_answer(index) => u16::MAX,
+            Link::Lost(_) if record.facts.dark_when_absent() && self.others_answer(index) => {
+                u16::MAX
+            }
             // Each frame takes it out of limp-home, and back to its old widths for a moment.
             Link::Lost(Loss::LimpHome) if wiring.chip.family.after_reset == AfterReset::Lights => {
                 channels.masked | self.withheld_channels(wiring, record)
@@ -151,7 +161,7 @@ fn is_ready(record: &ChipRecord) -> bool {
 /// The write that darkens some of the `pending` channels and can light none on a chip that has
 /// reset, with the channels that it darkens.
 fn blind_darkening(chip: Chip, record: &ChipRecord, pending: u16) -> (Setting, u16) {
-    let known = record.stage >= Stage::Placed && !record.counts_unchecked;
+    let known = record.stage >= Stage::Placed && !record.facts.counts_unchecked();
     let all = all_channels(chip);
     match chip.family.after_reset {
         AfterReset::Lights if pending == all || known && record.due_dark() & all == all => {

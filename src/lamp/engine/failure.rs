@@ -127,7 +127,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     pub(super) fn is_better_in_limp_home(&self, wiring: &Wiring, record: &ChipRecord) -> bool {
         let channels = record.channels;
         let lit = match wiring.chip.family.after_reset {
-            _ if !record.has_shown => 0,
+            _ if !record.facts.has_shown() => 0,
             // Blind writes go on following the pattern, up to the ceilings.
             AfterReset::FailSafe => channels.lit | !channels.dark,
             _ => channels.lit & !channels.darkened,
@@ -178,7 +178,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             if record.link == Link::Lost(Loss::LimpHome) {
                 record.todo.insert(Job::Timeout);
             }
-            if record.adrift {
+            if record.facts.adrift() {
                 record.wait.hold(settling_time);
             }
         }
@@ -194,8 +194,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         let record = self.chips.get_mut(index)?;
         let was_running = record.stage == Stage::Running;
         record.news.report_reset();
-        record.adrift = true;
-        self.resets = self.resets.wrapping_add(1);
+        record.facts.set_adrift(true);
+        self.traffic.resets = self.traffic.resets.wrapping_add(1);
         self.start_afresh(index);
         if index == 0 {
             self.lose_clock();
@@ -230,8 +230,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         let record = chips.find(|(wiring, _)| wiring.chip == chip);
         drop(chips);
         if let Some((_, record)) = record
-            && core::mem::replace(&mut record.dark_when_absent, dark) != dark
+            && record.facts.dark_when_absent() != dark
         {
+            record.facts.set_dark_when_absent(dark);
             self.invalidate_targets();
         }
     }

@@ -40,7 +40,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         let census = self.census();
         let mut absent = 0;
         for (index, (_, record)) in self.chips().enumerate() {
-            if record.dark_when_absent && record.stage < Stage::Placed {
+            if record.facts.dark_when_absent() && record.stage < Stage::Placed {
                 absent |= chip_bit(index) & census.silent;
             }
         }
@@ -287,8 +287,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             }
             _ => draft,
         };
-        if !draft.meets_minimums() && self.minimums == Minimums::Met {
-            self.minimums = Minimums::FellShort;
+        if !draft.meets_minimums() && self.limiter.minimums == Minimums::Met {
+            self.limiter.minimums = Minimums::FellShort;
         }
         self.change.work = Work::Choose;
     }

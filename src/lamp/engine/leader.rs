@@ -180,7 +180,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// One has been found, so the TPS92667s may have stopped for a while.
     pub(super) fn note_second_clock(&mut self) {
         for (wiring, record) in self.chips_mut() {
-            record.adrift |= wiring.chip.needs_leaders_clock();
+            if wiring.chip.needs_leaders_clock() {
+                record.facts.set_adrift(true);
+            }
         }
         self.invalidate_targets();
     }
@@ -247,7 +249,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 continue;
             };
             if !wiring.chip.needs_leaders_clock() {
-                record.adrift = true;
+                record.facts.set_adrift(true);
             } else if record.answers() {
                 record.link = Link::AwaitingClock;
                 self.abort_task(index);
@@ -307,7 +309,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             (0, Clock::Doubted) => {
                 let in_step = self.leader.presumed_adrift;
                 for (index, (_, record)) in self.chips_mut().enumerate() {
-                    record.adrift &= in_step & chip_bit(index) == 0;
+                    if in_step & chip_bit(index) != 0 {
+                        record.facts.set_adrift(false);
+                    }
                 }
                 self.clock_is_on();
                 self.suspect_leader();

@@ -4,6 +4,7 @@
 use super::State;
 use super::change::Work;
 use super::glide::Occasion;
+use super::news::Minimums;
 use super::tally::Phases;
 use crate::schedule::limiter::{Dimming, Search};
 use crate::schedule::{Error, Limit, Outcome, OverBudget, Scale};
@@ -20,6 +21,7 @@ pub(super) struct Limiter {
     /// The outcome of the sources that have been fitted so far.
     pub draft: Outcome,
     pub outcome: Outcome,
+    pub minimums: Minimums,
 }
 
 impl Limiter {
@@ -31,6 +33,7 @@ impl Limiter {
         common_peak: None,
         draft: Self::DARK,
         outcome: Self::DARK,
+        minimums: Minimums::Met,
     };
 }
 

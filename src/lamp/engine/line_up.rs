@@ -109,7 +109,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     #[inline(never)]
     fn all_that_answer_are_in_step(&self) -> bool {
         let mut answering = self.chips().filter(|(_, record)| record.answers());
-        answering.all(|(_, record)| record.stage == Stage::Running && !record.adrift)
+        answering.all(|(_, record)| record.stage == Stage::Running && !record.facts.adrift())
     }
 
     #[inline(never)]
@@ -175,7 +175,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             Step::Jumping => {
                 let taking_part = core::mem::take(&mut self.line_up.taking_part);
                 for (index, (_, record)) in self.chips_mut().enumerate() {
-                    record.adrift |= taking_part & chip_bit(index) != 0;
+                    if taking_part & chip_bit(index) != 0 {
+                        record.facts.set_adrift(true);
+                    }
                 }
                 self.end_drift();
                 Step::Relighting
@@ -198,14 +200,14 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             if !record.answers() {
                 continue;
             }
-            let is_waiting = record.adrift && !record.wait.is_over();
+            let is_waiting = record.facts.adrift() && !record.wait.is_over();
             if record.stage < Stage::Placed || is_waiting || record.has_any(NEWS) {
                 return false;
             }
-            if record.adrift && !record.news.warns(Warning::OwnClock) {
+            if record.facts.adrift() && !record.news.warns(Warning::OwnClock) {
                 curable |= chip_bit(index);
             }
-            if record.adrift && record.stage == Stage::Placed {
+            if record.facts.adrift() && record.stage == Stage::Placed {
                 placed = Some(index);
             }
         }
@@ -249,7 +251,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             && chips.all(|(index, (_, record))| {
                 let is_sound = record.answers() && !record.news.warns(Warning::OwnClock);
                 record.stage == Stage::Placed
-                    && record.adrift
+                    && record.facts.adrift()
                     && is_sound
                     && lit & chip_bit(index) != 0
             })
@@ -278,7 +280,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         let pulsed = self.leader.drives_sync || self.line_up.step != Step::Confirming;
         let in_step = if pulsed { self.line_up.chips } else { 0 };
         for (index, (_, record)) in self.chips_mut().enumerate() {
-            record.adrift &= in_step & chip_bit(index) == 0;
+            if in_step & chip_bit(index) != 0 {
+                record.facts.set_adrift(false);
+            }
         }
         self.invalidate_targets();
     }
@@ -296,7 +300,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             .enumerate()
         {
             let takes_part = record.answers() && record.stage >= Stage::Placed;
-            record.adrift |= !takes_part;
+            if !takes_part {
+                record.facts.set_adrift(true);
+            }
             taking_part |= if takes_part { chip_bit(index) } else { 0 };
             if takes_part && !record.news.warns(Warning::OwnClock) {
                 self.line_up.chips |= chip_bit(index);

@@ -10,6 +10,8 @@ const LOST: u8 = 1;
 const RESET: u8 = 2;
 const REPAIRED: u8 = 4;
 const RESTORED: u8 = 8;
+/// Not an event: `Lost` has been raised, and no `Restored` has been told since.
+const LOST_RAISED: u8 = 16;
 
 /// Whether a chip is owed a `Restored`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,8 +36,6 @@ pub(super) enum Minimums {
 pub(super) struct News {
     pub trouble: Trouble,
     pending_events: u8,
-    /// `Lost` has been raised, and no `Restored` has been told since.
-    lost_raised: bool,
     /// The warnings that it gives now, those that have begun untold, and those told as present.
     warnings: u16,
     warnings_raised: u16,
@@ -47,7 +47,6 @@ impl News {
     pub const NONE: Self = Self {
         trouble: Trouble::None,
         pending_events: 0,
-        lost_raised: false,
         warnings: 0,
         warnings_raised: 0,
         warnings_told: 0,
@@ -55,8 +54,8 @@ impl News {
     };
 
     pub const fn report_lost(&mut self) {
-        self.report_trouble(if self.lost_raised { 0 } else { LOST });
-        self.lost_raised = true;
+        let is_new = self.pending_events & LOST_RAISED == 0;
+        self.report_trouble(if is_new { LOST | LOST_RAISED } else { 0 });
     }
 
     pub const fn report_reset(&mut self) {
@@ -93,15 +92,17 @@ impl News {
 
     /// A repair is held back while the chip `may_have_reset`, which would explain it.
     fn next_event(&mut self, chip: Chip, may_have_reset: bool) -> Option<Event> {
-        let due = self.pending_events & !if may_have_reset { REPAIRED } else { 0 };
+        let due = self.pending_events & !LOST_RAISED & !if may_have_reset { REPAIRED } else { 0 };
         let first = due & due.wrapping_neg();
         self.pending_events &= !first;
-        self.lost_raised &= first != RESTORED;
         match first {
             LOST => return Some(Event::Lost(chip)),
             RESET => return Some(Event::Reset(chip)),
             REPAIRED => return Some(Event::Repaired(chip)),
-            RESTORED => return Some(Event::Restored(chip)),
+            RESTORED => {
+                self.pending_events &= !LOST_RAISED;
+                return Some(Event::Restored(chip));
+            }
             _ => {}
         }
         let changed = self.warnings_raised | self.warnings_told & !self.warnings;
@@ -169,14 +170,14 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 }
             }
         }
-        let (event, told) = match self.minimums {
+        let (event, told) = match self.limiter.minimums {
             Minimums::FellShort => (Event::MinimumsNotMet, Minimums::ToldShort),
             Minimums::ToldShort if self.outcome().meets_minimums() => {
                 (Event::MinimumsMet, Minimums::Met)
             }
             _ => return None,
         };
-        self.minimums = told;
+        self.limiter.minimums = told;
         Some(event)
     }
 

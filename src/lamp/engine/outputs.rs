@@ -26,7 +26,7 @@ pub(super) struct OutputChanges<'a, const PIXELS: usize> {
     level: Scale,
     /// A narrower pulse says nothing of its LED.
     diagnosable: Width,
-    /// The narrowest width that is diagnosable at the level.
+    /// From this masked width on, a pulse is diagnosable at the level.
     least_plain: u16,
     pub sets: ChangedChannels,
     /// What a move has left to do.
@@ -35,10 +35,11 @@ pub(super) struct OutputChanges<'a, const PIXELS: usize> {
 
 impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
     pub fn new(slots: &'a [Slot; PIXELS], level: Scale, diagnosable: Width) -> Self {
+        // Two counts are for the rounding of the level and of the mask.
+        let least = u32::from(diagnosable.get()) + 2;
         let least_plain = match level {
-            Scale::FULL => diagnosable.get().into(),
-            _ => (u32::from(diagnosable.get()) * u32::from(PERIOD))
-                .div_ceil(level.get().max(1).into()),
+            Scale::FULL => least,
+            _ => (least * u32::from(PERIOD)).div_ceil(level.get().max(1).into()),
         };
         Self {
             least_plain: least_plain.min(Width::FULL.get().into()) as u16,
@@ -97,7 +98,9 @@ impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
             }
         }
         (*self, record.channels.masked) = (changes, masked);
-        record.narrowed |= narrowed;
+        if narrowed {
+            record.facts.set_narrowed(true);
+        }
     }
 
     /// Notes what the level does to the pixels of a chip, in place of `old_level`.
@@ -156,7 +159,6 @@ impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
         let (mut outlook, mut sets) = (self.outlook, 0);
         let least = u32::from(self.least_plain);
         let plain = u32::from(Width::FULL.get()) - least;
-        let is_plain = |width: Width| u32::from(width.get()).wrapping_sub(least) < plain;
         for &number in wiring.pixels.iter().rev() {
             sets <<= 1;
             let Some(pixel) = pixels.get_mut(usize::from(number)) else {
@@ -171,10 +173,9 @@ impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
             }
             track.make(step, false);
             if before != track.held() {
-                if !is_plain(track.held())
-                    || !is_plain(before) && before != Width::DARK
-                    || pixel.mask != Scale::FULL
-                {
+                let is_plain =
+                    |width| u32::from(pixel.mask.apply(width).get()).wrapping_sub(least) < plain;
+                if !is_plain(track.held()) || !is_plain(before) && before != Width::DARK {
                     sets |= LEFT;
                     continue;
                 }

@@ -58,10 +58,12 @@ pub(super) enum Last {
     Checked(u8),
 }
 
-/// The bus's settings, and whose turn it is on it.
+/// The bus's settings, what has come of it lately, and whose turn it is on it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Traffic {
     pub last: Last,
+    /// How many resets have been found. It wraps.
+    pub resets: u8,
     pub follow_up: Option<Owner>,
     /// A write to make at once and with no proof, to the chip of the last exchange.
     pub blind_write: Option<(u8, Setting)>,
@@ -83,6 +85,7 @@ pub(super) struct Traffic {
 impl Traffic {
     pub const NEW: Self = Self {
         last: Last::Worked,
+        resets: 0,
         follow_up: None,
         blind_write: None,
         addressing_due: true,
@@ -138,16 +141,14 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if scope == Scope::Drive && self.change.is_moving() && self.has_calculation() {
             return Next::Calculate;
         }
-        // The last chips are written to last, so they are the likeliest to have something left.
-        let mut records = self.chips.iter().take(self.layout.wirings().len()).rev();
-        let is_calm = records.all(ChipRecord::is_calm);
-        if !is_calm && let Some(command) = self.darken() {
+        let first_uneasy = self.chips().position(|(_, record)| !record.is_calm());
+        if let Some(command) = first_uneasy.and_then(|first| self.darken(first)) {
             return Next::Send(command);
         }
         if scope == Scope::Drive && self.has_calculation() {
             return Next::Calculate;
         }
-        if scope == Scope::Drive && self.advance(is_calm) || self.advance_clock() {
+        if scope == Scope::Drive && self.advance(first_uneasy.is_none()) || self.advance_clock() {
             return Next::Again;
         }
         let command = self.overdue_feed().or_else(|| self.keep_clock());
@@ -169,7 +170,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     /// Takes the result of the last command.
-    #[inline]
+    #[inline(always)]
     pub fn complete(&mut self, command: &Command, verdict: Verdict, data: &[u8]) -> Completion {
         if matches!(verdict, Verdict::Answered) && self.take_acknowledge(command).is_some() {
             (self.traffic.last, self.traffic.follow_up) = (Last::Worked, None);
@@ -264,32 +265,36 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Gives each chip its turn, so that neither a bad chip nor a flood of patterns starves any.
     fn take_turns(&mut self) -> Option<Command> {
         let chips = self.layout.wirings().len();
-        for _ in 0..=chips {
+        for _ in 0..chips + 1 {
             if usize::from(self.traffic.turn) >= chips {
                 (self.traffic.turn, self.traffic.hurried) = (0, 0);
             }
             let index = usize::from(self.traffic.turn);
-            let allowed = Jobs::ALL.without(self.traffic.done_in_turn);
-            let has_work = self
-                .chips
-                .get(index)
-                .is_some_and(|record| !record.is_idle());
-            let gives_way = || index == 0 && self.clock_awaits_room() && self.others_owe_writes();
-            if has_work
-                && !gives_way()
-                && let Some(command) =
-                    self.chip_command(index, allowed.without(self.put_off(index)))
+            if !self.chips.get(index)?.is_idle()
+                && let Some(command) = self.take_turn_of(index)
             {
-                if let Some(task) = self.chips.get(index).and_then(|record| record.task) {
-                    let job = Jobs::of(&[task.job]).among(Jobs::PATTERN);
-                    self.traffic.done_in_turn.extend(job);
-                }
                 return Some(command);
             }
             self.traffic.end_turn_of(index);
         }
         self.traffic.turn = 0;
         None
+    }
+
+    #[inline]
+    fn take_turn_of(&mut self, index: usize) -> Option<Command> {
+        if index == 0 && self.clock_awaits_room() && self.others_owe_writes() {
+            return None;
+        }
+        let allowed = Jobs::ALL.without(self.traffic.done_in_turn);
+        let command = self.chip_command(index, allowed.without(self.put_off(index)));
+        if command.is_some()
+            && let Some(task) = self.chips.get(index).and_then(|record| record.task)
+        {
+            let job = Jobs::of(&[task.job]).among(Jobs::PATTERN);
+            self.traffic.done_in_turn.extend(job);
+        }
+        command
     }
 
     /// The jobs of a chip that have to wait for the other chips.
@@ -299,7 +304,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         };
         let mut records = self.chips().map(|(_, record)| record);
         let is_in_the_way = |other: &ChipRecord| {
-            other.is_running() && (other.has(Job::Status) || other.owed.contains(Job::Widths))
+            other.is_running() && (other.has(Job::Status) || other.owed.is_pending(Job::Widths))
         };
         match record.stage {
             // In a take-over, no mask can reach a chip until it has been read.
@@ -308,7 +313,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             // and a gliding step that was on its way could move more light into that time.
             Stage::Running
                 if self.glides()
-                    && (record.adrift || self.leader_is_lost())
+                    && (record.facts.adrift() || self.leader_is_lost())
                     && records.any(is_in_the_way) =>
             {
                 Jobs::of(&[Job::Phases])
@@ -348,7 +353,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 };
                 let job = todo.first()?;
                 record.todo.remove(job);
-                record.task = Some(Task::new(job, record.owed.remove(job)));
+                record.owed.begin(job);
+                record.task = Some(Task::new(job));
             }
             if record.task?.is_waiting() && !record.wait.is_over() {
                 return None;

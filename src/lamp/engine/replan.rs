@@ -224,7 +224,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Adds the pixels of one source whose moves have that `gain`, while the batch has room.
     #[inline(never)]
     fn add_to_batch(&mut self, source: u8, gain: Gain) {
-        let (dimming, slots) = (self.limiter.common, self.layout.slots());
+        let (dimming, slots) = (self.limiter.common, self.layout.all_slots());
         let (mut crowding, mut light, mut taken) = (Crowding::EMPTY, 0, Cost::NONE);
         let mut is_empty = true;
         for (wiring, record) in self.chips() {

@@ -34,7 +34,7 @@ impl Source {
     #[inline]
     pub fn without_allowances(&self) -> Option<Self> {
         let bare = Self {
-            budget: Budget::of::<1>(),
+            budget: Budget::with_no_headroom(0, 0, 0),
             vf_scale: Scale::FULL,
             index: self.index,
         };
@@ -58,17 +58,58 @@ impl Source {
     }
 }
 
+/// All that a lamp needs of a [`Source`], in eight bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Packed {
+    available: u16,
+    switch_drop: u16,
+    small: SmallFields,
+}
+
+#[bitfield_struct::bitfield(u32)]
+#[derive(PartialEq, Eq)]
+struct SmallFields {
+    index: u8,
+    #[bits(12)]
+    guard: u16,
+    #[bits(12)]
+    vf_scale: u16,
+}
+
+impl Packed {
+    fn new(source: &Source) -> Self {
+        let small = SmallFields::new().with_index(source.index);
+        Self {
+            available: source.budget.available().get() as u16,
+            switch_drop: source.budget.switch_drop().get() as u16,
+            small: small
+                .with_guard(source.budget.guard() % 4096)
+                .with_vf_scale(source.vf_scale.get() % 4096),
+        }
+    }
+
+    fn source(self) -> Source {
+        Source {
+            budget: Budget::with_no_headroom(self.available, self.switch_drop, self.small.guard()),
+            vf_scale: Scale::saturating(self.small.vf_scale()),
+            index: self.small.index(),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
-pub(super) struct Sources(heapless::Vec<Source, MOST_ADJUSTED, u8>);
+pub(super) struct Sources(heapless::Vec<Packed, MOST_ADJUSTED, u8>);
 
 impl Sources {
     pub const NEW: Self = Self(heapless::Vec::new());
 
     /// A source as it is now, given the layout's budgets.
     pub fn get(&self, budgets: &[Budget], index: usize) -> Option<Source> {
-        let mut adjusted = self.0.iter().copied();
-        let adjusted = adjusted.find(|source| usize::from(source.index) == index);
-        adjusted.or_else(|| Source::in_layout(budgets, index))
+        let mut adjusted = self.0.iter();
+        match adjusted.find(|source| usize::from(source.small.index()) == index) {
+            Some(adjusted) => Some(adjusted.source()),
+            None => Source::in_layout(budgets, index),
+        }
     }
 
     pub fn any_adjusted(&self) -> bool {
@@ -96,12 +137,16 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     fn adjust(&mut self, old: Source, new: Source) -> Result<Outcome, Error> {
-        if new == old {
+        let packed = Packed::new(&new);
+        if packed == Packed::new(&old) {
             return Ok(self.outcome());
         }
-        let is_adjusted = Source::in_layout(self.layout.budgets(), new.index.into()) != Some(new);
-        self.sources.0.retain(|source| source.index != new.index);
-        if is_adjusted && self.sources.0.push(new).is_err() {
+        let in_layout = Source::in_layout(self.layout.budgets(), new.index.into());
+        let is_adjusted = in_layout.as_ref().map(Packed::new) != Some(packed);
+        self.sources
+            .0
+            .retain(|source| source.small.index() != new.index);
+        if is_adjusted && self.sources.0.push(packed).is_err() {
             let most = MOST_ADJUSTED;
             return Err(Error::TooManyAdjustedSources { most });
         }

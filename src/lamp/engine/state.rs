@@ -5,7 +5,6 @@ use super::chip::{ChipRecord, Link, Stage};
 use super::leader::Leader;
 use super::limit::Limiter;
 use super::line_up::LineUp;
-use super::news::Minimums;
 use super::outputs::OutputChanges;
 use super::pixel::PixelState;
 use super::priority::Traffic;
@@ -26,23 +25,21 @@ pub(in crate::lamp) struct State<'a, const PIXELS: usize, const CHIPS: usize> {
     pub layout: &'a Layout<'a, PIXELS, CHIPS>,
     pub(super) traffic: Traffic,
     pub(super) replan: Replan,
-    pub(super) minimums: Minimums,
     pub(super) level: Scale,
     pub(super) leader: Leader,
     pub(super) line_up: LineUp,
     pub(super) change: Change,
     pub(super) config: Config,
     pub(super) timing: Timing,
-    /// The last reading of the user's clock, and the microseconds counted since without it.
-    pub(super) reading: Option<Micros>,
+    /// The last reading of the user's clock, and the microseconds counted since without it. Before
+    /// the first reading, those are as many as can be.
+    pub(super) reading: Micros,
     pub(super) since_reading: u32,
     /// Microseconds since the watchdogs were fed.
     pub(super) since_fed: u32,
     pub(super) limiter: Limiter,
     pub(super) round: Round,
     pub counters: Counters,
-    /// How many resets have been found. It wraps.
-    pub resets: u8,
     pub(super) sources: Sources,
     pub(super) chips: [ChipRecord; CHIPS],
     pub(super) index: PhaseIndex<PIXELS>,
@@ -66,15 +63,14 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
             layout,
             traffic: Traffic::NEW,
             replan: Replan::Idle,
-            minimums: Minimums::Met,
             level: Scale::FULL,
             leader: Leader::NEW,
             line_up: LineUp::IDLE,
             change: Change::NEW,
             config,
             timing: Timing::UNKNOWN,
-            reading: None,
-            since_reading: 0,
+            reading: Micros::ZERO,
+            since_reading: u32::MAX,
             since_fed: 0,
             limiter: Limiter::NEW,
             round: Round::FIRST,
@@ -82,7 +78,6 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
                 retries: 0,
                 crc_errors: 0,
             },
-            resets: 0,
             sources: Sources::NEW,
             chips: [ChipRecord::UNUSED; CHIPS],
             index: PhaseIndex::new(config.glide.is_some()),
@@ -188,7 +183,7 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
 
                 _ => census.starting |= bit,
             }
-            if record.adrift {
+            if record.facts.adrift() {
                 census.adrift |= bit;
             }
         }
@@ -202,6 +197,11 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
 
     pub const fn outcome(&self) -> Outcome {
         self.limiter.outcome
+    }
+
+    /// How many resets have been found. It wraps.
+    pub const fn resets(&self) -> u8 {
+        self.traffic.resets
     }
 
     pub fn is_running(&self) -> bool {

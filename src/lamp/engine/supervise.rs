@@ -110,7 +110,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             if let Some(command) = self.task_command(owner) {
                 return Some(command);
             }
-            self.round.task = self.next_audit().map(|job| Task::new(job, false));
+            self.round.task = self.next_audit().map(Task::new);
         }
         None
     }
@@ -166,9 +166,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             among |= own_clock;
         }
         warnings &= among;
-        let drifts_away = warnings & own_clock != 0 && !record.adrift;
+        let drifts_away = warnings & own_clock != 0 && !record.facts.adrift();
         if drifts_away {
-            record.adrift = true;
+            record.facts.set_adrift(true);
             // It is not blamed until the leader has been seen to send the clock.
             if !leader_lost {
                 among &= !own_clock;

@@ -34,53 +34,46 @@ impl Phases {
 
 /// What an index of turn-on counts is good for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Indexed {
+pub(super) enum Indexed {
     Nothing,
     Only(Phases),
     /// Every pixel is at its planned phase.
     Both,
 }
 
-#[derive(Clone, Debug)]
-pub(super) struct PhaseIndex<const PIXELS: usize> {
-    indexed: Indexed,
-    pub room: PhaseRoom<PIXELS>,
-}
-
 /// A lamp that glides seldom needs an index, so it keeps its own state in that room.
 #[derive(Clone, Debug)]
 #[expect(clippy::large_enum_variant, reason = "it takes PIXELS for 0")]
-pub(super) enum PhaseRoom<const PIXELS: usize> {
-    Index(Sweep),
+pub(super) enum PhaseIndex<const PIXELS: usize> {
+    Starts(Sweep, Indexed),
     Links(Glide, [Link; PIXELS]),
 }
 
 impl<const PIXELS: usize> PhaseIndex<PIXELS> {
     #[inline(always)] // So that it is built in place.
     pub const fn new(glides: bool) -> Self {
-        Self {
-            indexed: Indexed::Nothing,
-            room: match glides {
-                true => PhaseRoom::Links(Glide::NEW, [Link::NEW; PIXELS]),
-                false => PhaseRoom::Index(Sweep::EMPTY),
-            },
+        match glides {
+            true => Self::Links(Glide::NEW, [Link::NEW; PIXELS]),
+            false => Self::Starts(Sweep::EMPTY, Indexed::Nothing),
         }
     }
 
     pub const fn invalidate(&mut self) {
-        self.indexed = Indexed::Nothing;
+        if let Self::Starts(_, indexed) = self {
+            *indexed = Indexed::Nothing;
+        }
     }
 
     pub const fn sweep(&self) -> Option<&Sweep> {
-        match &self.room {
-            PhaseRoom::Index(sweep) => Some(sweep),
-            PhaseRoom::Links(..) => None,
+        match self {
+            Self::Starts(sweep, _) => Some(sweep),
+            Self::Links(..) => None,
         }
     }
 
     /// Whether every pixel is known to be at its planned phase.
-    pub fn is_as_planned(&self) -> bool {
-        self.indexed == Indexed::Both
+    pub const fn is_as_planned(&self) -> bool {
+        matches!(self, Self::Starts(_, Indexed::Both))
     }
 }
 
@@ -215,21 +208,21 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// Makes the index good for `phases`. Says whether that took any work.
     #[inline(never)]
     pub(super) fn index_phases(&mut self, phases: Phases) -> bool {
-        let PhaseRoom::Index(sweep) = &mut self.index.room else {
+        let PhaseIndex::Starts(sweep, indexed) = &mut self.index else {
             return false;
         };
-        if [Indexed::Both, Indexed::Only(phases)].contains(&self.index.indexed) {
+        if [Indexed::Both, Indexed::Only(phases)].contains(indexed) {
             return false;
         }
-        let (mut starts, mut indexed) = (Starts::NONE, Indexed::Both);
+        let mut starts = Starts::NONE;
+        *indexed = Indexed::Both;
         for pixel in self.pixels.iter().take(self.layout.pixel_count()) {
             starts.insert(phases.of(pixel));
             if pixel.phase() != pixel.planned_phase() {
-                indexed = Indexed::Only(phases);
+                *indexed = Indexed::Only(phases);
             }
         }
         sweep.index(&starts);
-        self.index.indexed = indexed;
         true
     }
 

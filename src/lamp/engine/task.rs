@@ -46,8 +46,6 @@ pub(super) enum Step {
 pub(super) struct Task {
     pub job: Job,
     pub step: Step,
-    /// The last promise rests on it.
-    pub owed: bool,
     /// The part of the block that the present frame carries.
     pub offset: u8,
     pub len: u8,
@@ -60,11 +58,10 @@ pub(super) struct Task {
 }
 
 impl Task {
-    pub const fn new(job: Job, owed: bool) -> Self {
+    pub const fn new(job: Job) -> Self {
         Self {
             job,
             step: Step::Read,
-            owed,
             offset: 0,
             len: 0,
             value: 0,
@@ -118,9 +115,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             task.step = Step::Check;
             return self.paced_read(owner, chip.family.status);
         }
-        let (job, was_narrowed, block_len) = (task.job, record.narrowed, frame.len());
+        let (job, was_narrowed, block_len) = (task.job, record.facts.narrowed(), frame.len());
         let end = record.prepare_write(chip, &mut frame, short_frames)?;
-        if was_narrowed && !record.narrowed {
+        if was_narrowed && !record.facts.narrowed() {
             self.traffic.hurried |= chip_bit(index);
         }
         let mut command = Command::write(chip, frame, Purpose::Task(owner));
@@ -215,7 +212,7 @@ impl ChipRecord {
         let task = self.task.as_mut()?;
         // This frame has the latest values, so the job need not be done once more.
         if self.todo.remove(task.job) {
-            task.owed |= self.owed.remove(task.job);
+            self.owed.merge(task.job);
             task.offset = 0;
         }
         if task.job == Job::Widths {
@@ -230,9 +227,10 @@ impl ChipRecord {
                 u16::MAX => (0, frame.len()),
                 channels => first_delta_frame(family, channels, frame.len()),
             };
-            self.narrowed = false;
-            self.counts_unchecked =
-                family.after_reset == AfterReset::Disabled && self.stage >= Stage::Placed;
+            self.facts.set_narrowed(false);
+            self.facts.set_counts_unchecked(
+                family.after_reset == AfterReset::Disabled && self.stage >= Stage::Placed,
+            );
         } else {
             let rest = frame.len() - task.offset;
             task.len = family.wire.lengths.at_most(rest.into()) as u8;

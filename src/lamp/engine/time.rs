@@ -116,7 +116,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
 
     /// Counts the time since the last reading of the user's clock, less what has been counted.
     pub fn read_clock(&mut self, now: Micros) {
-        let then = self.reading.replace(now).unwrap_or(now);
+        let then = core::mem::replace(&mut self.reading, now);
         let elapsed = now.get().wrapping_sub(then.get());
         let uncounted = elapsed.saturating_sub(self.since_reading);
         self.since_reading = 0;

@@ -174,6 +174,7 @@ impl RegisterWrite {
     }
 
     /// Keeps only `len` bytes from `offset` on.
+    #[inline]
     pub fn narrow(&mut self, offset: u8, len: u8) {
         if offset > 0 {
             let part = Self::raw(0, self.data().get(offset.into()..).unwrap_or_default());

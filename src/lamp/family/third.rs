@@ -1,9 +1,9 @@
 //! The TPS92664, TPS92665 and TPS92667 in a lamp.
 
-use super::{AfterReset, BLOCK, Context, Family, Health, RegisterWrite, Setting};
+use super::{AfterReset, BLOCK, CHANNELS, Context, Family, Health, RegisterWrite, Setting};
 use crate::frame::tps9266x::THIRD_GENERATION;
 use crate::lamp::{LedFault, Warning};
-use crate::register::layout::{pack_limp_bytes, unpack_bank, unpack_plain};
+use crate::register::layout::{Count, pack_limp_bytes, pack_plain, unpack_bank, unpack_plain};
 use crate::register::{Register, WatchdogTap, tick_divisor};
 use crate::tps9266x::registers::{
     BankPhases, BankWidths, ClkSync, CmwTap, DefWidths, FaultResFet, FaultShort, MtpCfg,
@@ -33,19 +33,20 @@ pub(in crate::lamp) static THIRD: Family = Family {
 };
 
 fn encode(setting: Setting, chip: &Context) -> Option<RegisterWrite> {
-    let short = chip.config.short_frames;
-    Some(match setting {
-        Setting::Dark | Setting::Widths if short => RegisterWrite::whole(BankWidths(chip.widths)),
-        Setting::Dark | Setting::Widths => RegisterWrite::whole(Widths(chip.widths)),
-        Setting::Phases if short => RegisterWrite::whole(BankPhases(chip.phases)),
-        Setting::Phases => RegisterWrite::whole(Phases(chip.phases)),
-        _ => return encode_rare(setting, chip),
-    })
+    match (setting, chip.config.short_frames) {
+        (Setting::Dark | Setting::Widths, false) => plain_block(Widths::ADDRESS, &chip.widths),
+        (Setting::Phases, false) => plain_block(Phases::ADDRESS, &chip.phases),
+        _ => encode_others(setting, chip),
+    }
 }
 
-/// The settings that do not change with the pattern.
+#[inline(never)] // By itself it packs straight into the result.
+fn plain_block(register: u8, counts: &[impl Count; CHANNELS]) -> Option<RegisterWrite> {
+    Some(RegisterWrite::raw(register, &pack_plain(counts)))
+}
+
 #[inline(never)]
-fn encode_rare(setting: Setting, chip: &Context) -> Option<RegisterWrite> {
+fn encode_others(setting: Setting, chip: &Context) -> Option<RegisterWrite> {
     let (none, outputs) = (SysCfg::new(), OutCtrl::new());
     let set = |bits| RegisterWrite::bits(bits, bits);
     let sync = |on| outputs.with_syncoen(on).with_syncpen(on);
@@ -58,6 +59,8 @@ fn encode_rare(setting: Setting, chip: &Context) -> Option<RegisterWrite> {
             check: Status::CLEAR.into_bits(),
             ..RegisterWrite::whole(Status::CLEAR)
         },
+        Setting::Dark | Setting::Widths => RegisterWrite::whole(BankWidths(chip.widths)),
+        Setting::Phases => RegisterWrite::whole(BankPhases(chip.phases)),
         Setting::LimpHome | Setting::BlindLimpHome => {
             RegisterWrite::whole(DefWidths(pack_limp_bytes(&chip.widths)))
         }

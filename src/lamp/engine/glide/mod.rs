@@ -30,7 +30,7 @@ use super::chip::ChipRecord;
 use super::limit::Limiter;
 use super::pixel::PixelState;
 use super::sources::Sources;
-use super::tally::{PhaseRoom, Phases};
+use super::tally::{PhaseIndex, Phases};
 use crate::lamp::family::{Context, Setting};
 use crate::lamp::wiring::{Slot, Wiring};
 use crate::schedule::glide::Link;
@@ -177,7 +177,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             return Ok(false);
         };
         let (terms, count) = (self.terms(), self.layout.pixel_count());
-        let PhaseRoom::Links(glide, links) = &mut self.index.room else {
+        let PhaseIndex::Links(glide, links) = &mut self.index else {
             return Ok(false);
         };
         let mut parts = Parts {
@@ -211,8 +211,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         setting: Setting,
         context: &mut Context<'_>,
     ) {
-        if let (Some(Gliding(table)), PhaseRoom::Links(_, links)) =
-            (self.config.glide, &self.index.room)
+        if let (Some(Gliding(table)), PhaseIndex::Links(_, links)) =
+            (self.config.glide, &self.index)
         {
             (table.restrict)(links, wiring, setting, context);
         }
@@ -221,8 +221,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     /// The most that a pixel of a silent chip may be lit from its phase, if it is `width` wide. Its
     /// phase is the earlier of the two that it may have.
     pub(super) fn with_travel(&self, pixel: usize, width: Width) -> Width {
-        match &self.index.room {
-            PhaseRoom::Links(_, links) if width != Width::DARK => {
+        match &self.index {
+            PhaseIndex::Links(_, links) if width != Width::DARK => {
                 let travel = links
                     .get(pixel)
                     .map_or(0, |link| link.travel().unsigned_abs());
