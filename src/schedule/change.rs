@@ -13,6 +13,8 @@ pub(crate) enum Move {
     Direct,
     /// The last promise has settled: go as far as it allows, and promise the target.
     Grow,
+    /// The same, for ceilings that have yet to [settle](Track::settle). It saves a pass.
+    SettleAndGrow,
     /// No promise stands: shrink, and promise the target.
     Promise,
     /// A promise is settling: shrink, and leave it be. Renewing it for each new pattern would
@@ -140,10 +142,11 @@ impl Track {
         self.target = Width::saturating(self.target.get() % PERIOD);
         let ceiling = match step {
             Move::Direct => self.union(),
+            Move::SettleAndGrow => self.promised(),
             _ => self.ceiling(),
         };
         let most = match step {
-            Move::Direct | Move::Grow => ceiling,
+            Move::Direct | Move::Grow | Move::SettleAndGrow => ceiling,
             Move::Promise | Move::Shrink => self.held(),
             Move::Glide => self.promised(),
         };

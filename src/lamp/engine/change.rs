@@ -4,7 +4,7 @@
 //!
 //! | Work | Does | Next |
 //! |---|---|---|
-//! | `Idle` | Nothing | `Choose` when a promise has settled; `Refit` when a chip fails or comes back |
+//! | `Idle` | Nothing | `Choose` when a promise has settled, or `Move` if that was of the present targets; `Refit` when a chip fails or comes back |
 //! | `Refit`, `Fit` | [Fit](super::fitting) the pattern again, source by source | `Choose` |
 //! | `Choose` | Settles the last promise, if it is due | `Union`, or `Move` if that cannot help |
 //! | `Union` | Tries whether one source takes the ceilings and the targets together | The next source, or `Move` |
@@ -58,6 +58,8 @@ enum Remainder {
     /// The widths are as they should be, but have not been promised.
     Promise,
     Growth,
+    /// Growth to the targets that were promised, for which the budget is known to have room.
+    PromisedGrowth,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -133,7 +135,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
 
     /// The same, if anything waits for that.
     pub(super) fn change_wait(&self) -> Countdown {
-        let is_awaited = self.change.remainder == Remainder::Growth || self.replan.is_moving();
+        let is_awaited = self.change.remainder >= Remainder::Growth || self.replan.is_moving();
         if is_awaited {
             self.change.settling
         } else {
@@ -146,6 +148,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         self.line_up.is_idle() && self.census().starting == 0
     }
 
+    const fn may_move_phases(&self) -> bool {
+        self.replan.is_moving() || self.glides()
+    }
+
     /// Whether a piece of the calculation is due.
     pub(super) fn has_calculation(&mut self) -> bool {
         if let Work::Idle = self.change.work {
@@ -153,7 +159,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             if !is_due || !self.may_grow() {
                 return false;
             }
-            self.change.work = Work::Choose;
+            self.change.work = match self.change.remainder {
+                Remainder::PromisedGrowth => Work::Move(Move::SettleAndGrow),
+                _ => Work::Choose,
+            };
         }
         // The phases that are still to be read would dim the pattern, or brighten it.
         !self.chips().any(|(_, record)| record.is_unread())
@@ -218,8 +227,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         };
         let is_paid_for = settled && self.settle();
         // A direct move renews the promise, which a moving phase needs to see settle.
-        let may_move = self.replan.is_moving() || self.glides();
-        self.change.work = match may_grow && !is_paid_for && !may_move {
+        self.change.work = match may_grow && !is_paid_for && !self.may_move_phases() {
             true => Work::Union(0, step),
             false => Work::Move(step),
         };
@@ -277,8 +285,12 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             }
         }
         let behind = outlook.is_behind();
-        let frees_budget = outlook.frees_budget() || self.replan.is_moving() || self.glides();
-        if matches!(step, Move::Direct | Move::Grow | Move::Glide) || !behind {
+        let frees_budget = outlook.frees_budget() || self.may_move_phases();
+        if matches!(
+            step,
+            Move::Direct | Move::Grow | Move::SettleAndGrow | Move::Glide
+        ) || !behind
+        {
             for record in self.chips.iter_mut().filter(|record| record.is_running()) {
                 if record.news.trouble == Trouble::Ongoing {
                     record.news.trouble = Trouble::Ending;
@@ -293,6 +305,9 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             };
         }
         self.change.remainder = match step {
+            Move::Promise | Move::Grow if behind && !self.may_move_phases() => {
+                Remainder::PromisedGrowth
+            }
             _ if behind || self.replan.is_moving() => Remainder::Growth,
             Move::Shrink => Remainder::Promise,
             _ => Remainder::Nothing,

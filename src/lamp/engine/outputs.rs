@@ -131,6 +131,7 @@ impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
             _ if silent => u16::MAX,
             Move::Direct => self.move_plain(wiring, pixels, Move::Direct),
             Move::Grow => self.move_plain(wiring, pixels, Move::Grow),
+            Move::SettleAndGrow => self.move_plain(wiring, pixels, Move::SettleAndGrow),
             Move::Promise => self.move_plain(wiring, pixels, Move::Promise),
             Move::Glide => self.move_plain(wiring, pixels, Move::Glide),
             Move::Shrink => self.move_plain(wiring, pixels, step),

@@ -173,14 +173,17 @@ impl<'a, const PIXELS: usize, const CHIPS: usize> State<'a, PIXELS, CHIPS> {
     pub(super) fn census(&self) -> Census {
         let mut census = Census::default();
         for (index, (_, record)) in self.chips().enumerate() {
+            if record.is_running() && !record.facts.adrift() {
+                continue;
+            }
             let bit = chip_bit(index);
-            // At start-up the clock is on its way, unless the leader is lost.
-            let expected = record.stage < Stage::Placed && !self.leader_is_lost();
             match record.link {
                 Link::Lost(_) => census.silent |= bit,
-                Link::AwaitingClock if !expected => census.silent |= bit,
+                // At start-up the clock is on its way, unless the leader is lost.
+                Link::AwaitingClock if record.stage >= Stage::Placed || self.leader_is_lost() => {
+                    census.silent |= bit;
+                }
                 _ if record.stage == Stage::Running => {}
-
                 _ => census.starting |= bit,
             }
             if record.facts.adrift() {
