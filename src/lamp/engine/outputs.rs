@@ -1,6 +1,6 @@
 //! What a move or a mask changes in the widths that one chip is sent.
 //!
-//! These loops run over every pixel for every pattern, so they leave all that is rare to a call.
+//! These loops run over every pixel for every pattern, so they leave all that is rare to a second.
 
 use super::chip::ChipRecord;
 use super::pixel::PixelState;
@@ -126,15 +126,14 @@ impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
         step: Move,
         silent: bool,
     ) {
-        // Spelt out, so that a build for speed gets a loop for each and a build for size only one.
+        // Spelt out, so that each of the commonest moves gets a loop of its own.
         let mut left = match step {
             _ if silent => u16::MAX,
             Move::Direct => self.move_plain(wiring, pixels, Move::Direct),
-            Move::Grow => self.move_plain(wiring, pixels, Move::Grow),
             Move::SettleAndGrow => self.move_plain(wiring, pixels, Move::SettleAndGrow),
             Move::Promise => self.move_plain(wiring, pixels, Move::Promise),
             Move::Glide => self.move_plain(wiring, pixels, Move::Glide),
-            Move::Shrink => self.move_plain(wiring, pixels, step),
+            Move::Grow | Move::Shrink => self.move_plain(wiring, pixels, step),
         };
         while let Some((bit, number)) = wiring.take_channel(&mut left) {
             if let Some((slot, pixel)) = self.slots.get(number).zip(pixels.get_mut(number)) {
