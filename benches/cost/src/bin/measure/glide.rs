@@ -100,7 +100,7 @@ fn follow_a_beam(layout: &Layout<96, 6>, level: Scale) -> (u32, u32) {
         let widths = pattern.map(|width| level.apply(lamp.outcome().scale().apply(width)).get());
         assert!(lamp.outcome().is_scaled() && pulses.iter().map(|&(_, width)| width).eq(widths));
         if let [budget] = layout.budgets() {
-            assert!(peak(&pulses) <= budget.available().get());
+            assert!(peak(&pulses, 0) <= budget.available().get());
         }
     }
     assert_eq!(most_bytes, BYTES_IN_A_STEP);

@@ -29,18 +29,26 @@ pub static THREE_SOURCES: Layout<96, 6> = {
     ti_lmm::layout!(&CHIPS, &THIRDS, &[BUDGET; 3])
 };
 
+/// Guard counts take the limiter's slower loop, as a switch drop and warm LEDs do.
+static GUARDED: Layout<96, 6> = ti_lmm::layout!(&CHIPS, &PIXELS, &[BUDGET.with_guard(2)]);
+
 pub fn measure() {
     let cases = [
         ("pattern_fits", &LAYOUT, 120, JUMP),
         ("pattern_barely_fits", &LAYOUT, 200, JUMP),
         ("pattern_scaled_alike", &LAYOUT, 1000, 1),
+        ("guarded_scaled_alike", &GUARDED, 1000, 1),
         ("pattern_scaled", &LAYOUT, 1000, JUMP),
         ("three_sources_scaled", &THREE_SOURCES, 1000, JUMP),
     ];
     for (name, layout, brightest, stride) in cases {
         hprintln!("{} {}", name, costliest(layout, brightest, stride));
     }
-    hprintln!("mask {}", costliest_mask());
+    hprintln!("mask {}", costliest_mask(moving_gaps));
+    hprintln!(
+        "mask_of_every_pixel {}",
+        costliest_mask(|_, step| Scale::saturating(1000 - 50 * step as u16))
+    );
 
     let chips = RefCell::new(Chips::new());
     let mut lamp = new_lamp(&chips, &LAYOUT, Config::new());
@@ -111,15 +119,28 @@ fn costliest(layout: &Layout<96, 6>, brightest: usize, stride: usize) -> u32 {
             assert_eq!(*width, outcome.scale().apply(wanted).get());
         }
         let strings = pulses.chunks(96 / layout.budgets().len());
-        assert_eq!(strings.map(peak).max(), Some(outcome.peak().get()));
+        let guard = layout.budgets()[0].guard();
+        assert_eq!(
+            strings.map(|string| peak(string, guard)).max(),
+            Some(outcome.peak().get())
+        );
         assert!(outcome.peak() <= BUDGET.available());
         count
     });
     counts.max().unwrap()
 }
 
-/// The most instructions for a mask that changes some pixels of every chip.
-fn costliest_mask() -> u32 {
+/// On each chip, a gap of two pixels with a soft edge moves on by one at each step.
+fn moving_gaps(pixel: usize, step: usize) -> Scale {
+    match (pixel + step) % 16 {
+        0 | 3 => Scale::of::<512>(),
+        1 | 2 => Scale::ZERO,
+        _ => Scale::FULL,
+    }
+}
+
+/// The most instructions for a series of masks, given the `factor` of each pixel at each step.
+fn costliest_mask(factor: fn(usize, usize) -> Scale) -> u32 {
     let chips = RefCell::new(Chips::new());
     let mut lamp = new_lamp(&chips, &LAYOUT, Config::new());
     lamp.start().unwrap();
@@ -127,15 +148,7 @@ fn costliest_mask() -> u32 {
     let scale = lamp.show(&pattern).unwrap().scale();
     lamp.wait(Micros::new(10_000)).unwrap();
     let counts = (0..16).map(|step| {
-        // On each chip, a gap of two pixels with a soft edge moves on by one.
-        let edge = [
-            Scale::of::<512>(),
-            Scale::ZERO,
-            Scale::ZERO,
-            Scale::of::<512>(),
-        ];
-        let factor = |pixel: usize| edge.get((pixel + step) % 16).copied();
-        let mask: [_; 96] = array::from_fn(|pixel| factor(pixel).unwrap_or(Scale::FULL));
+        let mask: [_; 96] = array::from_fn(|pixel| factor(pixel, step));
         chips.borrow_mut().defer();
         let count = instructions(|| {
             let _ = (lamp.set_mask(&mask), lamp.poll(Micros::default));
@@ -150,10 +163,11 @@ fn costliest_mask() -> u32 {
     counts.max().unwrap()
 }
 
-/// The highest voltage of a string, count by count.
-pub fn peak(pulses: &[(u16, u16)]) -> u32 {
+/// The highest voltage of a string of lit pixels, count by count.
+pub fn peak(pulses: &[(u16, u16)], guard: u16) -> u32 {
     let lit_at = |count: u16| {
-        let is_lit = |(phase, width): &&(u16, u16)| count.wrapping_sub(*phase) % 1024 < *width;
+        let is_lit =
+            |(phase, width): &&(u16, u16)| count.wrapping_sub(*phase) % 1024 < *width + guard;
         pulses.iter().filter(is_lit).count() as u32
     };
     (0..1024).map(lit_at).max().unwrap() * u32::from(VF.get())
