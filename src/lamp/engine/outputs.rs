@@ -126,10 +126,10 @@ impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
         step: Move,
         silent: bool,
     ) {
-        // Spelt out, so that each of the commonest moves gets a loop of its own.
+        // Spelt out, so that a build for speed gets a loop for each. One for size gets two in all.
         let mut left = match step {
             _ if silent => u16::MAX,
-            Move::Direct => self.move_plain(wiring, pixels, Move::Direct),
+            Move::Direct => self.move_plain_inline(wiring, pixels, Move::Direct),
             Move::SettleAndGrow => self.move_plain(wiring, pixels, Move::SettleAndGrow),
             Move::Promise => self.move_plain(wiring, pixels, Move::Promise),
             Move::Glide => self.move_plain(wiring, pixels, Move::Glide),
@@ -148,8 +148,17 @@ impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
 
     /// Moves the pixels that stay as they are, or of which there is no more to say than that they
     /// change. Gives the other channels.
-    #[inline]
     fn move_plain(
+        &mut self,
+        wiring: &Wiring,
+        pixels: &mut [PixelState; PIXELS],
+        step: Move,
+    ) -> u16 {
+        self.move_plain_inline(wiring, pixels, step)
+    }
+
+    #[inline(always)]
+    fn move_plain_inline(
         &mut self,
         wiring: &Wiring,
         pixels: &mut [PixelState; PIXELS],
