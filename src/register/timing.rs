@@ -82,6 +82,7 @@ pub(crate) const fn frequency(clock: Hertz, divisor: u32) -> Millihertz {
 }
 
 /// How long `clocks` periods of `clock` last, rounded up.
+#[inline(never)] // Saves flash.
 pub(crate) const fn duration(clock: Hertz, clocks: u32) -> Micros {
     let kilohertz = clock.get() / 1000;
     if kilohertz == 0 {

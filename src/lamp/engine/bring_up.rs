@@ -54,6 +54,7 @@ impl Stage {
 }
 
 /// Registers as they were read, padded with zeros.
+#[inline(never)] // Saves flash.
 pub(super) fn block(data: &[u8]) -> [u8; BLOCK] {
     let mut block = [0; BLOCK];
     for (byte, &value) in block.iter_mut().zip(data) {

@@ -118,6 +118,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         Some(())
     }
 
+    #[inline(never)] // Saves flash.
     pub(super) fn others_answer(&self, index: usize) -> bool {
         let mut chips = self.chips().enumerate();
         chips.any(|(other, (_, record))| other != index && record.link == Link::Answering)

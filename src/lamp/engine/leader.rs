@@ -159,6 +159,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         }
     }
 
+    #[inline(never)] // Saves flash.
     pub(super) fn suspect_leader(&mut self) {
         if let Some(leader) = self.chips.first_mut() {
             leader.request_status();

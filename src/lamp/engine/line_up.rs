@@ -77,6 +77,7 @@ impl LineUp {
     }
 
     /// A chip has failed or reset. If that is the leader, no chip is sure to be in step.
+    #[inline(never)] // Saves flash.
     pub fn exclude(&mut self, index: usize) {
         self.chips &= if index == 0 { 0 } else { !chip_bit(index) };
         if matches!(self.step, Step::Blanking | Step::Settling) {

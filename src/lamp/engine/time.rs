@@ -30,6 +30,7 @@ impl Countdown {
     }
 
     /// It is not over until `time` from now.
+    #[inline(never)] // Saves flash.
     pub fn hold(&mut self, time: u32) {
         self.0 = self.left().max(time.min(!Self::NEW)) | Self::NEW;
     }
