@@ -4,7 +4,7 @@ use ti_lmm::lamp::Config;
 use ti_lmm::schedule::{Budget, Limit, Scale};
 use ti_lmm::units::{ForwardVoltage, Millivolts, Phase};
 
-use crate::rig::{FAMILIES, PAIR, Plan, Rig, on_both, width};
+use crate::rig::{FAMILIES, Mode, PAIR, Plan, Rig, on_both, width};
 use crate::trial::{Kind, Trial, millis, sweep};
 
 fn light(rig: &mut Rig) -> u32 {
@@ -93,6 +93,35 @@ fn a_new_budget_takes_each_pixel_straight_to_its_new_width() {
             rig.assert_safe();
         }
     });
+}
+
+#[test]
+fn a_new_budget_gives_the_light_that_it_would_in_the_layout() {
+    let plain = Budget::of::<50_000>();
+    let mut lights = Vec::new();
+    for budget in [
+        plain,
+        plain.with_headroom(Millivolts::new(7000)),
+        plain.with_guard(20),
+        plain.with_switch_drop(Millivolts::new(280)),
+    ] {
+        let mut laid_out = Plan {
+            budget,
+            ..Plan::new(PAIR)
+        }
+        .started(Mode::Blocking);
+        let outcome = laid_out.show(&laid_out.flat(900)).unwrap();
+        let mut adjusted = Plan::new(PAIR).started(Mode::Blocking);
+        adjusted.show(&adjusted.flat(900)).unwrap();
+        assert_eq!(adjusted.set_budget(0, budget), Ok(outcome));
+        adjusted.wait(0).unwrap();
+        assert_eq!(adjusted.settled(), laid_out.settled());
+        lights.push(light(&mut adjusted));
+    }
+    assert!(
+        lights[1..].iter().all(|&less| less < lights[0]),
+        "{lights:?}"
+    );
 }
 
 #[test]

@@ -118,6 +118,28 @@ fn a_short_pulse_between_two_readings_is_no_fault_either() {
 }
 
 #[test]
+fn nor_is_one_that_the_level_or_a_mask_has_made_short() {
+    let (sixteenth, quarter, full) = (Scale::of::<64>(), Scale::of::<256>(), Scale::FULL);
+    for (level, mask) in [(sixteenth, full), (full, sixteenth), (quarter, quarter)] {
+        // These come to 2 counts and to 25.
+        for widths in [[40, 400], [40, 0]] {
+            let mut rig = Plan::new(PAIR).started(Mode::Blocking);
+            rig.set_level(level);
+            rig.set_mask(&vec![mask; rig.leds.len()]).unwrap();
+            for _ in 0..10 {
+                for counts in widths.into_iter().chain([400]) {
+                    rig.show(&rig.flat(counts)).unwrap();
+                    rig.wait(5000).unwrap();
+                }
+                rig.supervise(10_000).unwrap();
+            }
+            assert_eq!(rig.leds[0].lit_counts(), 25);
+            assert_eq!(rig.news(), [""; 0], "{widths:?} at {level} and {mask}");
+        }
+    }
+}
+
+#[test]
 fn a_pulse_must_last_11_counts_and_7_microseconds_to_be_believed() {
     on_both(|mode| {
         for (hertz, shortest) in [(488, 11), (7812, 56)] {
