@@ -22,10 +22,11 @@ mod rig;
 mod worst_case;
 
 use beams::{Leds, Motion, Table};
-use gliding::{Gliding, Swing};
+use gliding::{Gliding, Swing, faded};
 use rig::{FIRST, Mode, SECOND, THIRD};
-use ti_lmm::schedule::Budget;
+use ti_lmm::schedule::{Budget, Scale};
 use ti_lmm::sim::Latching;
+use ti_lmm::units::Millivolts;
 
 const SEEDS: u64 = 16;
 const CHANGES: u32 = 10_000;
@@ -35,6 +36,7 @@ fn main() {
     swings();
     jumps();
     falls();
+    narrow_pulses();
     counts_over_budget();
 }
 
@@ -118,24 +120,69 @@ fn jumps() {
 }
 
 fn falls() {
-    println!("\nAfter the budget falls from 55 to 49 V");
-    line(
-        "",
-        &[
-            "least % of final light",
-            "ms to the end",
-            "% of a fresh lamp",
-        ],
-    );
-    for (name, tables) in lamps(Motion::Still) {
-        let fall = |table| Gliding::new(table).fall(Budget::of::<49_000>());
-        let falls = Vec::from_iter(tables.iter().map(fall));
-        let cells = [
-            range(&falls, |fall| fall.light),
-            range(&falls, |fall| fall.millis),
-            range(&falls, |fall| fall.end),
-        ];
-        line(&name, &cells);
+    for volts in [53, 49, 37] {
+        println!("\nAfter the budget falls from 55 to {volts} V");
+        line(
+            "",
+            &[
+                "least % of final light",
+                "of a pixel's",
+                "ms to 95 %",
+                "ms to the end",
+                "% of a fresh lamp",
+            ],
+        );
+        let budget = Budget::new(Millivolts::new(1000 * volts)).unwrap();
+        for (name, tables) in lamps(Motion::Still) {
+            let falls = Vec::from_iter(tables.iter().map(|table| Gliding::new(table).fall(budget)));
+            let cells = [
+                range(&falls, |fall| fall.light),
+                range(&falls, |fall| fall.pixel),
+                range(&falls, |fall| fall.millis_to_most),
+                range(&falls, |fall| fall.millis),
+                range(&falls, |fall| fall.end),
+            ];
+            line(&name, &cells);
+        }
+    }
+}
+
+fn narrow_pulses() {
+    for (title, motion, is_faded) in [
+        (
+            "Six jumps of a beam that fades to one count",
+            Motion::Still,
+            true,
+        ),
+        ("A swing of such a beam", Motion::Swinging, true),
+        ("Six jumps at a level of a tenth", Motion::Still, false),
+        ("A swing at that level", Motion::Swinging, false),
+    ] {
+        println!("\n{title}");
+        line(
+            "",
+            &[
+                "blinks",
+                "widest that blinks",
+                "% of the time dark",
+                "% of light missing",
+                "ms for a pattern",
+            ],
+        );
+        for (name, tables) in lamps(motion) {
+            let blinks = Vec::from_iter(tables.into_iter().map(|table| match is_faded {
+                true => Gliding::new(&faded(table)).blinks(Scale::FULL),
+                false => Gliding::new(&table).blinks(Scale::of::<102>()),
+            }));
+            let cells = [
+                range(&blinks, |blinks| blinks.count.into()),
+                range(&blinks, |blinks| blinks.widest.into()),
+                range(&blinks, |blinks| blinks.dark),
+                range(&blinks, |blinks| blinks.lack),
+                range(&blinks, |blinks| blinks.millis),
+            ];
+            line(&name, &cells);
+        }
     }
 }
 

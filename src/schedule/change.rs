@@ -67,7 +67,7 @@ impl Track {
     }
 
     #[inline(always)]
-    const fn promised(self) -> Width {
+    pub(crate) const fn promised(self) -> Width {
         self.get(10)
     }
 
@@ -121,6 +121,13 @@ impl Track {
     pub(crate) fn settle_down(&mut self, least: Width) {
         let ceiling = self.ceiling().min(self.promised().max(least));
         self.set(self.held(), self.promised(), ceiling);
+    }
+
+    /// The pixel will be no wider than `width`. If that is above its ceiling, a
+    /// [`grant`](Self::grant) must follow.
+    #[inline]
+    pub(crate) const fn promise(&mut self, width: Width) {
+        self.set(self.held(), width, self.ceiling());
     }
 
     /// The budget has room for `width` now, and the pixel will be no wider.

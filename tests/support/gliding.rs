@@ -8,7 +8,7 @@ use ti_lmm::schedule::{Budget, Planner, Scale};
 use ti_lmm::sim::{self, Board, SimPort};
 use ti_lmm::units::{Address, Channel, Micros, Width};
 
-use crate::beams::{BUDGET, Table};
+use crate::beams::{BUDGET, Motion, Table};
 
 /// Microseconds from one pattern to the next, at 50 patterns a second.
 const FRAME: u32 = 20_000;
@@ -44,10 +44,28 @@ pub struct Jump {
 pub struct Fall {
     /// The least light on the way, as a percentage of the final light.
     pub light: f64,
+    /// The same for the pixel that dips furthest, as a percentage of the lesser of its two widths.
+    pub pixel: f64,
+    /// Milliseconds from which on it has 95 % of the final light.
+    pub millis_to_most: f64,
     /// Milliseconds until it has nothing left to send.
     pub millis: f64,
     /// The final light, as a percentage of what a lamp that began with that budget gives.
     pub end: f64,
+}
+
+/// How often pulses that are lit in two patterns go dark between them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Blinks {
+    pub count: u32,
+    /// The widest such pulse, in counts.
+    pub widest: u16,
+    /// The percentage of their time for which pulses of fewer than 8 counts are dark.
+    pub dark: f64,
+    /// The most light that is missing, in percent: 100 ms after a jump, or at the end of a frame.
+    pub lack: f64,
+    /// The most milliseconds that a pattern took.
+    pub millis: f64,
 }
 
 /// A table's pixels on TPS92664s and one source, showing the table's last pattern.
@@ -136,7 +154,7 @@ impl<'a> Gliding<'a> {
             let (mut light, mut millis_to_most, mut was_dim) = (100.0, 0.0, false);
             for tick in 1..5000 {
                 self.run_to(began + 1000 * tick);
-                let millis = f64::from(self.board.now().get() - began) / 1000.0;
+                let millis = self.millis_since(began);
                 let share = 100.0 * self.light(&self.shown()) / self.light(&wanted);
                 if tick == 100 {
                     light = share;
@@ -161,23 +179,93 @@ impl<'a> Gliding<'a> {
     /// Lowers the budget under a pattern that stands still.
     pub fn fall(mut self, budget: Budget) -> Fall {
         self.lamp.wait(Micros::new(FRAME)).unwrap();
-        let (began, mut least) = (self.board.now().get(), f64::MAX);
+        let (began, mut views) = (self.board.now().get(), vec![(0.0, self.shown())]);
         self.lamp.set_budget(0, budget).unwrap();
         while let Progress::Wait(time) = self.lamp.poll(|| self.board.now()).unwrap() {
-            self.board.run_for(time);
-            least = least.min(self.light(&self.shown()));
+            self.board.run_for(time.min(Micros::new(1000)));
+            views.push((self.millis_since(began), self.shown()));
         }
-        let millis = f64::from(self.board.now().get() - began) / 1000.0;
+        let millis = self.millis_since(began);
         let mut fresh = Self::with(self.table, Config::new().with_glide(true), budget);
         let [end, best] = [&mut self, &mut fresh].map(|one| {
             one.lamp.wait(Micros::new(FRAME)).unwrap();
             one.light(&one.shown())
         });
-        Fall {
-            light: 100.0 * least.min(end) / end,
+        let mut fall = Fall {
+            light: 100.0,
+            pixel: 100.0,
+            millis_to_most: 0.0,
             millis,
             end: 100.0 * end / best,
+        };
+        let lesser = lesser(&views[0].1, &self.shown());
+        for (millis, shown) in &views {
+            let light = 100.0 * self.light(shown) / end;
+            fall.light = fall.light.min(light);
+            if light < 95.0 {
+                fall.millis_to_most = *millis;
+            }
+            for (shown, lesser) in shown.iter().zip(&lesser) {
+                let share = 100.0 * f64::from(shown.get()) / f64::from(lesser.get());
+                fall.pixel = fall.pixel.min(share);
+            }
         }
+        fall
+    }
+
+    /// Shows each of the table's patterns at `level`: for a frame if the beam swings, and
+    /// otherwise until it has its exact shape.
+    pub fn blinks(mut self, level: Scale) -> Blinks {
+        self.lamp.set_level(level);
+        self.lamp.wait(Micros::new(FRAME)).unwrap();
+        let (mut blinks, mut dark) = (Blinks::default(), vec![false; self.leds.len()]);
+        let (mut old, mut narrow_ticks, mut dark_ticks) = (self.shown(), 0, 0);
+        for pattern in &self.table.patterns {
+            let (began, scale) = (
+                self.board.now().get(),
+                self.lamp.set(pattern).unwrap().scale(),
+            );
+            let fitted = |&asked: &Width| scale.apply(asked).max(asked.min(Width::of::<1>()));
+            let new = scaled(&Vec::from_iter(pattern.iter().map(fitted)), level);
+            let lesser = lesser(&old, &new);
+            for tick in 1.. {
+                self.run_to(began + 1000 * tick);
+                let shown = self.shown();
+                for ((shown, lesser), was_dark) in shown.iter().zip(&lesser).zip(&mut dark) {
+                    let is_dark = *shown == Width::DARK && *lesser != Width::DARK;
+                    blinks.count += u32::from(is_dark && !*was_dark);
+                    narrow_ticks += u32::from((1..8).contains(&lesser.get()));
+                    dark_ticks += u32::from(is_dark);
+                    *was_dark = is_dark;
+                    if is_dark {
+                        blinks.widest = blinks.widest.max(lesser.get());
+                    }
+                }
+                if tick == 100 {
+                    let lack = 100.0 - 100.0 * self.light(&shown) / self.light(&new);
+                    blinks.lack = blinks.lack.max(lack);
+                }
+                assert!(tick < 20_000, "{} never reached its shape", self.table.name);
+                match self.table.motion {
+                    Motion::Swinging if 1000 * tick < FRAME => {}
+                    Motion::Swinging => {
+                        let lack = 100.0 - 100.0 * self.light(&shown) / self.light(&new);
+                        blinks.lack = blinks.lack.max(lack);
+                        break;
+                    }
+                    _ if shown == new => break,
+                    _ => {}
+                }
+            }
+            (old, blinks.millis) = (new, blinks.millis.max(self.millis_since(began)));
+        }
+        assert!(self.board.source(0).peak() <= BUDGET.available());
+        blinks.dark = 100.0 * f64::from(dark_ticks) / f64::from(narrow_ticks.max(1));
+        blinks
+    }
+
+    fn millis_since(&self, time: u32) -> f64 {
+        f64::from(self.board.now().get() - time) / 1000.0
     }
 
     fn run_to(&mut self, time: u32) {
@@ -209,4 +297,19 @@ fn largest_step(factors: &[f64]) -> f64 {
 
 pub fn scaled(pattern: &[Width], scale: Scale) -> Vec<Width> {
     pattern.iter().map(|&width| scale.apply(width)).collect()
+}
+
+fn lesser(old: &[Width], new: &[Width]) -> Vec<Width> {
+    old.iter()
+        .zip(new)
+        .map(|(old, new)| *old.min(new))
+        .collect()
+}
+
+/// The same beams without their floor, so that their edges fade to a single count.
+pub fn faded(mut table: Table) -> Table {
+    for width in table.patterns.iter_mut().flatten() {
+        *width = Width::saturating(width.get().saturating_sub(149));
+    }
+    table
 }

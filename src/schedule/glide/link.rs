@@ -123,6 +123,11 @@ impl Link {
         Phase::wrapping(self.place)
     }
 
+    /// The least move that takes it from `phase` to the phase of its place.
+    pub(super) const fn way(self, phase: Phase) -> i32 {
+        shortest_way(self.place as i32 - phase.get() as i32)
+    }
+
     /// The fewest counts that its pulse may last in the period in which its move latches.
     #[inline(always)]
     pub(crate) const fn shortest_pulse(self) -> i32 {
@@ -172,6 +177,11 @@ impl Link {
             (before, now) => before.min(now),
         };
     }
+}
+
+/// The least move that changes a phase as `distance` does.
+pub(super) const fn shortest_way(distance: i32) -> i32 {
+    ((distance + LANE / 2) & (LANE - 1)) - LANE / 2
 }
 
 const fn saturate(counts: u16) -> u8 {

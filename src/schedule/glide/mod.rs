@@ -24,7 +24,11 @@
 //! | `fit` | Finds the factor for a pattern, and where each pulse belongs |
 //! | `standing` | Checks that a chain holds |
 //! | `step` | Moves and widens the pulses towards that |
-//! | `join` | Gets pulses from any phases onto the chain |
+//! | `narrow` | Says when a narrow pulse has to move in the dark |
+//! | `join` | Gets pulses from any phases onto the chain, without narrowing one |
+//! | `repack` | Gets them onto a chain that no longer holds, and narrows them as little as it can |
+//! | `share` | Finds the widths that pulses may have on the way there |
+//! | `profile` | The voltage of a string whose pulses are not on their chain |
 //! | `link` | What is kept for a pixel, and the width that it may be sent while it moves |
 //!
 //! A chain is always walked from its end to its start, which is from low voltages to high ones.
@@ -33,7 +37,11 @@ mod fit;
 mod join;
 mod link;
 mod load;
+mod narrow;
 mod order;
+mod profile;
+mod repack;
+mod share;
 mod standing;
 mod step;
 
@@ -43,6 +51,7 @@ use crate::units::{ForwardVoltage, PERIOD, Phase, Width};
 
 pub(crate) use fit::Misfit;
 pub(crate) use link::Link;
+pub(crate) use step::Stepped;
 
 const LANE: i32 = PERIOD as i32;
 /// A position on a chain fits in 16 bits.

@@ -6,21 +6,30 @@
 
 use super::fit::quotient;
 use super::link::MOST_TRAVEL;
+use super::narrow::{NARROW, moving_width, must_hide};
+use super::standing::Standing;
 use super::{Chain, Chains, LANE, Link, MOST_LANES, Pixel, Pixels, Walk, counts, lanes, trimmed};
 use crate::units::{ForwardVoltage, PERIOD, Phase, Width};
 
 /// A dark pixel waits for a gap of this many counts, since a narrower pulse moves too slowly.
 const FIRST_WIDTH: i32 = 16;
-/// A pulse narrower than this may be moved in the dark, if it would otherwise need more than
-/// [`SLOW_STEPS`] and others have waited for [`WAITED_STEPS`]. A pulse of one count cannot move lit.
-const NARROW: i32 = 8;
-const SLOW_STEPS: i32 = 16;
-const WAITED_STEPS: u8 = 4;
+
+/// How a step leaves the chains. The later of two sources' is the lamp's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Stepped {
+    Done,
+    /// Some pixel is still narrower than its target.
+    Short,
+    /// Some chain does not hold yet.
+    Repacking,
+    /// It does not hold, and its protected minimums and reserves do not fit where they are.
+    Stuck,
+}
 
 /// What a step keeps as it walks along a chain.
 struct Stepper<'a> {
     chain: &'a Chain,
-    may_hide: bool,
+    waited: u8,
     has_off_counts: bool,
     /// Where the next envelope on the chain starts.
     after: i32,
@@ -37,26 +46,37 @@ struct Stepper<'a> {
 impl<P: Pixels> Chains<'_, P> {
     /// Takes a step. The last one must have settled, so that each ceiling is the width in force.
     ///
-    /// `waited` is the number of steps in a row that have left some pixel short. A chain on which
-    /// no pixel is short stays where it is. The result says whether some pixel is still short,
-    /// and is `None` if a chain no longer [holds](Self::holds).
-    pub(crate) fn step(&mut self, waited: u8) -> Option<bool> {
-        let (mut is_short, mut walk) = (false, self.start());
+    /// `waited` is the number of steps in a row that have left some pixel short, and wraps. A chain
+    /// on which no pixel is short stays where it is. One that does not hold is repacked, as it has
+    /// been for `repacked` steps.
+    pub(crate) fn step(&mut self, waited: u8, repacked: u8) -> Stepped {
+        let (mut stepped, mut walk) = (Stepped::Done, self.start());
         while let Some(chain) = self.survey(walk) {
             walk = chain.rest;
-            if !chain.is_roomy {
-                let Some(standing) = self.standing(&chain) else {
-                    self.stay(chain.walk, false);
-                    return None;
-                };
-                if standing.is_short {
-                    is_short |= self.step_chain(&chain, standing.spare, waited >= WAITED_STEPS);
-                    continue;
-                }
+            if chain.is_roomy {
+                self.stay(chain.walk, true);
+                continue;
             }
-            self.stay(chain.walk, true);
+            match self.standing(&chain).or_else(|| self.rejoin(&chain)) {
+                Some(standing) if !standing.is_short => self.stay(chain.walk, true),
+                Some(standing) => {
+                    if self.step_chain(&chain, standing.spare, waited) {
+                        stepped = stepped.max(Stepped::Short);
+                    }
+                }
+                None if self.repack(&chain, repacked) => stepped = stepped.max(Stepped::Repacking),
+                None => stepped = Stepped::Stuck,
+            }
         }
-        Some(is_short)
+        stepped
+    }
+
+    /// How a chain that did not hold stands, if it does with other lanes.
+    #[cold]
+    fn rejoin(&mut self, chain: &Chain) -> Option<Standing> {
+        self.stay(chain.walk, false);
+        let standing = self.join_chain(chain).then(|| self.standing(chain));
+        standing.flatten()
     }
 
     /// Begins a step in which no pulse moves. With `grant`, each pixel has its whole target.
@@ -74,10 +94,10 @@ impl<P: Pixels> Chains<'_, P> {
     }
 
     #[inline(never)]
-    fn step_chain(&mut self, chain: &Chain, spare: i32, may_hide: bool) -> bool {
+    fn step_chain(&mut self, chain: &Chain, spare: i32, waited: u8) -> bool {
         let mut stepper = Stepper {
             chain,
-            may_hide,
+            waited,
             has_off_counts: self.pixels.has_off_counts(),
             after: MOST_LANES * LANE,
             before: (0, usize::MAX),
@@ -128,7 +148,14 @@ impl Stepper<'_> {
         let distance = i32::from(link.place) - start;
         let fitted = track.held().min(track.target);
         let output = pixels.output(index, fitted);
-        let hide = counts(output) < NARROW && self.may_hide && is_slow(output, fitted, distance);
+        let hide = counts(output) < NARROW && {
+            let room = match distance < 0 {
+                true => link.way_back(),
+                false => self.after - start - span,
+            };
+            let width = moving_width(output, fitted);
+            must_hide(width, distance.abs(), room, link.is_hidden(), self.waited)
+        };
         let speed = match hide {
             false => speed(*link, &pixel, output, self.has_off_counts),
             true => speed_in_the_dark(*link, &pixel),
@@ -257,7 +284,7 @@ impl Stepper<'_> {
 impl Chain {
     /// The widest width that is budgeted for `span`, which is less than a period.
     #[inline(always)]
-    fn widest(&self, span: i32) -> Width {
+    pub(super) fn widest(&self, span: i32) -> Width {
         let width = (span - i32::from(self.budget.guard())).min(self.steady - 1);
         Width::saturating(width.max(0) as u16 % PERIOD)
     }
@@ -297,17 +324,6 @@ fn speed_in_the_dark(link: Link, pixel: &Pixel) -> i32 {
 #[inline(always)]
 fn less_than(width: i32, speed: i32) -> i32 {
     ((width - 1) as u32).min(speed as u32) as i32
-}
-
-/// A pixel that a mask or the level has darkened moves as fast as its `fitted` width would.
-#[inline(always)]
-fn is_slow(output: Width, fitted: Width, distance: i32) -> bool {
-    let width = counts(if output == Width::DARK {
-        fitted
-    } else {
-        output
-    });
-    (1..NARROW).contains(&width) && distance.abs() > SLOW_STEPS * (width - 1)
 }
 
 #[cfg(test)]

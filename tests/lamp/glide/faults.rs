@@ -4,6 +4,7 @@ use ti_lmm::sim::Contact;
 
 use super::{SIX, assert_between, patterns, poll_for, scaled, showing, sum};
 use crate::beams::Motion;
+use crate::observer::Mishap;
 use crate::rig::{FAMILIES, Mode, Plan, THIRD};
 use crate::trial::{Kind, SingleFault, Trial, millis, sweep};
 
@@ -97,6 +98,33 @@ fn after_any_single_fault_under_a_moving_beam_the_lamp_recovers_within_its_budge
             trial.run(15);
         }
         trial.expect_the_pattern();
+        trial.finish(figures);
+    });
+    figures.assert_met();
+}
+
+#[test]
+fn after_the_beam_has_moved_without_the_leader_the_lamp_soon_has_its_full_light() {
+    let title = "The leader of a gliding lamp is gone while the beam moves";
+    let figures = sweep(title, Kind::ALL, 20, |case, figures| {
+        let mut plan = case.plan();
+        plan.config = plan.config.with_glide(true);
+        let swing = patterns(Motion::Swinging, &plan, case.seed);
+        let mut trial = Trial::cold_with(plan, case);
+        trial.rig.model.borrow_mut().allow_gliding();
+        trial.pattern.clone_from(&swing[0]);
+        trial.rig.set(&swing[0]).unwrap();
+        trial.rig.start().unwrap();
+        trial.run(100);
+        trial.soon(Mishap::Power(0, false));
+        for pattern in swing.into_iter().step_by(3).take(8) {
+            trial.run(15);
+            trial.pattern = pattern;
+        }
+        trial.expect_the_pattern();
+        let began = trial.now();
+        trial.recover(figures);
+        figures.at_most("ms to the full light", millis(trial.now() - began), 1000);
         trial.finish(figures);
     });
     figures.assert_met();

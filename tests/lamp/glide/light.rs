@@ -1,7 +1,5 @@
 //! How much light a gliding lamp gives, and how soon. The seeds are not the benchmark's.
 
-use ti_lmm::schedule::Budget;
-
 use crate::beams::{Leds, Motion, Table};
 use crate::gliding::Gliding;
 
@@ -29,19 +27,6 @@ fn mixed_voltages_get_more_than_spread_phases_give_with_a_steady_factor() {
         assert!(
             swing.share_throughout > spread && swing.largest_step <= 1.5,
             "{pixels}: {swing:?}, {spread}"
-        );
-    }
-}
-
-#[test]
-fn a_lowered_budget_ends_with_the_light_of_a_lamp_that_began_with_it() {
-    for kind in [Leds::Equal, Leds::Binned, Leds::Mixed] {
-        let table = Table::generate(Motion::Still, 48, kind, 100);
-        let fall = Gliding::new(&table).fall(Budget::of::<49_000>());
-        assert!(
-            fall.end >= 99.5 && fall.light >= 50.0 && fall.millis <= 500.0,
-            "{}: {fall:?}",
-            table.name
         );
     }
 }

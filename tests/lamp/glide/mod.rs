@@ -2,9 +2,11 @@
 
 mod abuse;
 mod changes;
+mod derating;
 mod faults;
 mod light;
 mod limits;
+mod narrow;
 mod rule;
 mod safety;
 

@@ -162,7 +162,8 @@ fn no_write_exceeds_a_budget_that_keeps_changing() {
         let highest = rig.plan.budget;
         abuse(&mut rig, 300, seed, |rig, rng| {
             if rng.u8(..60) == 0 {
-                let budget = highest.with_headroom(Millivolts::new(rng.u32(..5000)));
+                let most = [5000, highest.available().get() / 3][seed as usize / 4 % 2];
+                let budget = highest.with_headroom(Millivolts::new(rng.u32(..most)));
                 for source in 0..2 {
                     let _ = rig.set_budget(source, budget);
                 }

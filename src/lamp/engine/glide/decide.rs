@@ -3,20 +3,34 @@
 use super::{Mode, Occasion, Parts};
 use crate::lamp::engine::change::Work;
 use crate::lamp::engine::chip::Stage;
+use crate::lamp::engine::pixel::PixelState;
 use crate::lamp::wiring::chip_bit;
 use crate::schedule::change::Move;
-use crate::schedule::glide::Misfit;
+use crate::schedule::glide::{Misfit, Stepped};
 use crate::schedule::limiter::Dimming;
 use crate::schedule::{Limit, OverBudget};
 use crate::units::{Phase, Width};
 
-/// Joining is given up, until something changes, after this many steps or this many halts.
+/// Joining gives way to repacking, which narrows pulses, after this many steps or this many halts.
 const MOST_STEPS: u8 = 160;
 const MOST_HALTS: u8 = 12;
 /// Each halt shortens the chain that is aimed at by one more sixteenth, in a cycle of this length.
 const SQUEEZES: u8 = 3;
 
 const JOINING: Mode = Mode::Joining { steps: 0, halts: 0 };
+/// After a fault the light has not held still anyway, and it matters more that it comes back soon.
+const REJOINING: Mode = Mode::Joining {
+    steps: MOST_STEPS,
+    halts: 0,
+};
+const CHAINED: Mode = Mode::Chained {
+    waited: 0,
+    repacked: 0,
+};
+const REPACKING: Mode = Mode::Chained {
+    waited: 0,
+    repacked: 1,
+};
 
 pub(super) fn decide(parts: &mut Parts<'_>, occasion: Occasion) -> Result<bool, OverBudget> {
     Ok(match occasion {
@@ -42,7 +56,8 @@ pub(super) fn decide(parts: &mut Parts<'_>, occasion: Occasion) -> Result<bool, 
             }
             parts.note_outputs();
             let is_joining = matches!(parts.glide.mode, Mode::Joining { .. }) && parts.is_whole();
-            if is_joining || parts.glide.restricted & !parts.silent != 0 {
+            let is_repacking = matches!(parts.glide.mode, Mode::Chained { repacked: 1.., .. });
+            if is_joining || is_repacking || parts.glide.restricted & !parts.silent != 0 {
                 parts.change.await_settling();
             }
             true
@@ -92,11 +107,13 @@ impl Parts<'_> {
     /// Sets the targets, if the pulses are on the chains or can be put on them as they are.
     fn deliver(&mut self) -> bool {
         self.limiter.common_peak = None;
-        // Whatever could have upset the chains has also withdrawn the promise.
-        if let Mode::Chained { .. } = self.glide.mode
-            && !(self.is_whole() && (self.change.has_promise() || self.chains().holds()))
-        {
-            self.glide.mode = JOINING;
+        let mut must_trim = false;
+        if let Mode::Chained { .. } = self.glide.mode {
+            match self.is_whole() {
+                // Whatever could have upset the chains has also withdrawn the promise.
+                true => must_trim = !(self.change.has_promise() || self.chains().holds()),
+                false => self.glide.mode = REJOINING,
+            }
         }
         if !self.try_to_join() {
             self.freeze_silent_chips();
@@ -107,7 +124,29 @@ impl Parts<'_> {
             Limit::ScaleEachSource => drop(self.chains().fit(limit, cap, true)),
             _ => self.chains().deliver_all(scale),
         }
-        (self.limiter.outcome, self.change.work) = (self.limiter.draft, Work::Choose);
+        self.change.work = Work::Choose;
+        if must_trim && !self.trim() {
+            return false;
+        }
+        self.limiter.outcome = self.limiter.draft;
+        true
+    }
+
+    /// Meets the budgets with chains that do not hold. If it cannot, it restores the requests.
+    #[cold]
+    fn trim(&mut self) -> bool {
+        let is_first = matches!(self.glide.mode, Mode::Chained { repacked: 0, .. });
+        if !self.chains().trim() {
+            for pixel in &mut *self.pixels {
+                pixel.track.target = pixel.requested();
+            }
+            self.glide.mode = if is_first { JOINING } else { Mode::Fixed };
+            return false;
+        }
+        if is_first {
+            self.glide.mode = REPACKING;
+        }
+        self.change.work = Work::Move(Move::Glide);
         true
     }
 
@@ -129,7 +168,7 @@ impl Parts<'_> {
             && !self.links.iter().any(|link| link.is_unsettled())
             && self.chains().join()
         {
-            self.glide.mode = Mode::Chained { waited: 0 };
+            self.glide.mode = CHAINED;
         }
         matches!(self.glide.mode, Mode::Chained { .. })
     }
@@ -166,22 +205,12 @@ impl Parts<'_> {
     }
 
     fn choose_move(&mut self) -> bool {
-        let is_due_to_grow = self.settle();
+        self.settle();
         let restricted = self.glide.restricted & !self.silent;
         self.glide.restricted &= self.silent;
         self.send_again(0, restricted);
-        if let Mode::Chained { waited } = self.glide.mode {
-            let is_short = self.move_phases(|chains| chains.step(waited));
-            (self.glide.mode, self.change.work) = match is_short {
-                Some(true) => (
-                    Mode::Chained {
-                        waited: waited.saturating_add(1),
-                    },
-                    Work::Move(Move::Glide),
-                ),
-                Some(false) => (Mode::Chained { waited: 0 }, Work::Move(Move::Glide)),
-                None => (JOINING, Work::Refit),
-            };
+        if let Mode::Chained { waited, repacked } = self.glide.mode {
+            self.step(waited, repacked);
             return true;
         }
         self.end_travel();
@@ -195,18 +224,43 @@ impl Parts<'_> {
             return true;
         }
         match self.glide.mode {
-            Mode::Joining { steps, halts } if self.is_whole() && !is_due_to_grow => {
-                self.approach(steps, halts);
+            Mode::Joining { steps, halts } if self.is_whole() => {
+                if steps >= MOST_STEPS || halts >= MOST_HALTS {
+                    (self.glide.mode, self.change.work) = (REPACKING, Work::Refit);
+                } else if self.is_due_to_grow() {
+                    return false;
+                } else {
+                    self.approach(steps, halts);
+                }
                 true
             }
             _ => false,
         }
     }
 
-    /// Lowers each ceiling to what may still be in force. Says whether some target is higher.
+    fn step(&mut self, waited: u8, repacked: u8) {
+        self.change.work = Work::Move(Move::Glide);
+        self.glide.mode = match self.move_phases(|chains| chains.step(waited, repacked)) {
+            Stepped::Done => CHAINED,
+            Stepped::Short => Mode::Chained {
+                waited: waited.wrapping_add(1),
+                repacked: 0,
+            },
+            Stepped::Repacking if repacked < u8::MAX => Mode::Chained {
+                waited,
+                repacked: repacked + 1,
+            },
+            Stepped::Repacking | Stepped::Stuck => {
+                self.change.work = Work::Refit;
+                Mode::GivingUp
+            }
+        };
+    }
+
+    /// Lowers each ceiling to what may still be in force.
     #[inline(never)]
-    fn settle(&mut self) -> bool {
-        let (mut is_due_to_grow, mut taken_over) = (false, 0);
+    fn settle(&mut self) {
+        let mut taken_over = 0;
         let pixels = self.slots.iter().zip(&mut *self.pixels);
         for ((slot, pixel), link) in pixels.zip(&*self.links) {
             if pixel.track.held() > pixel.track.ceiling() {
@@ -219,10 +273,13 @@ impl Parts<'_> {
                     _ => link.least_width(),
                 });
             }
-            is_due_to_grow |= pixel.track.held().min(pixel.track.ceiling()) < pixel.track.target;
         }
         self.send_again(0, taken_over);
-        is_due_to_grow
+    }
+
+    fn is_due_to_grow(&self) -> bool {
+        let mut pixels = self.pixels.iter().take(self.slots.len());
+        pixels.any(|&PixelState { track, .. }| track.held().min(track.ceiling()) < track.target)
     }
 
     /// The pixels of the chips that answer have only their present phases now.
@@ -235,10 +292,6 @@ impl Parts<'_> {
     }
 
     fn approach(&mut self, steps: u8, halts: u8) {
-        if steps >= MOST_STEPS || halts >= MOST_HALTS {
-            (self.glide.mode, self.change.work) = (Mode::GivingUp, Work::Refit);
-            return;
-        }
         let moved = self.move_phases(|chains| chains.approach(halts % SQUEEZES));
         let (steps, halts) = (steps + 1, halts + u8::from(!moved));
         (self.glide.mode, self.change.work) =

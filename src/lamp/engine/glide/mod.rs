@@ -4,17 +4,20 @@
 //! [`Config::with_glide`](crate::lamp::Config::with_glide) names. A program that does not glide
 //! links none of it, and for that none of it may be generic.
 //!
-//! Off the chains the engine limits and changes the widths as it does for fixed phases.
+//! In every mode but `Chained`, the engine limits and changes the widths as it does for fixed phases.
+//! In that mode a chain that does not hold, as after a budget has fallen, is *repacked*.
 //!
 //! | Mode | On | Next |
 //! |---|---|---|
 //! | `Unlinked` | The first pattern, or the first call | `Joining` |
 //! | `Joining` | Every chip answers and is in step, and the pulses lie on the chains | `Chained` |
 //! | `Joining` | A change has settled, and they do not | `Joining`, after a step towards the chains |
-//! | `Joining` | It has found no way on | `GivingUp` |
+//! | `Joining` | It has found no way on, or has come from a fault | `Chained`, to be repacked |
+//! | `Chained` | A change has settled | `Chained`, after a step along the chains or onto them |
+//! | `Chained` | A chip fails or drifts | `Joining` |
+//! | `Chained` | The protected minimums do not fit a new budget where they are | `Joining`, or `Fixed` if it was repacking |
+//! | `Chained` | Repacking has found no way on | `GivingUp` |
 //! | `GivingUp` | The pattern has been fitted to the phases that it has reached | `Fixed` |
-//! | `Chained` | A change has settled | `Chained`, after a step along the chains |
-//! | `Chained` | A chip fails or drifts, or a budget no longer holds the chains | `Joining` |
 //! | Any | The protected minimums fit no chain | `Fixed` |
 //! | `Fixed` | A new pattern or budget, or a chip fails or comes back | `Joining` |
 
@@ -119,9 +122,10 @@ enum Mode {
         steps: u8,
         halts: u8,
     },
-    /// How many steps in a row have left a pixel short.
+    /// How many steps in a row have left a pixel short, and how many have repacked a chain.
     Chained {
         waited: u8,
+        repacked: u8,
     },
     GivingUp,
     Fixed,
