@@ -62,6 +62,10 @@ pub fn measure() {
     assert_eq!(chips.borrow_mut().catch_up(), BYTES_IN_A_STEP / 2);
     hprintln!("glide_mask {}", count);
 
+    let (set_budget, longest_step) = lower_the_budget();
+    hprintln!("glide_set_budget {}", set_budget);
+    hprintln!("glide_step_repacking {}", longest_step);
+
     let depths = [
         stack(&mut || assert!(lamp.show(&[Width::FULL; 96]).is_ok())),
         stack(&mut || {
@@ -105,6 +109,27 @@ fn follow_a_beam(layout: &Layout<96, 6>, level: Scale) -> (u32, u32) {
     }
     assert_eq!(most_bytes, BYTES_IN_A_STEP);
     (longest_set, longest_step)
+}
+
+/// The instructions for a budget that the chain does not fit, and the most for a step after that.
+fn lower_the_budget() -> (u32, u32) {
+    let (chips, budget) = (RefCell::new(Chips::new()), Budget::of::<49_000>());
+    let mut lamp = new_lamp(&chips, &LAYOUT, CONFIG);
+    lamp.set(&const { beam(0, 1000) }).unwrap();
+    lamp.start().unwrap();
+    let set_budget = instructions(|| assert!(lamp.set_budget(0, budget).is_ok()));
+
+    let (mut now, mut longest_step) = (Micros::ZERO, 0);
+    let mut progress = Progress::Wait(Micros::ZERO);
+    while progress != Progress::Done {
+        now += Micros::new(5000);
+        chips.borrow_mut().defer();
+        longest_step = longest_step.max(instructions(|| progress = step(&mut lamp, now)));
+        chips.borrow_mut().catch_up();
+    }
+    let pulses: [_; 96] = array::from_fn(|pixel| chips.borrow().pulse(pixel));
+    assert!(peak(&pulses, 0) <= budget.available().get());
+    (set_budget, longest_step)
 }
 
 /// Polls until the lamp has to wait.
