@@ -20,8 +20,6 @@ pub(crate) enum Move {
     /// A promise is settling: shrink, and leave it be. Renewing it for each new pattern would
     /// let a fast stream of patterns put off all growth for ever.
     Shrink,
-    /// A gliding step has [granted](Track::grant) each pixel a width: go there.
-    Glide,
 }
 
 /// The widths of one pixel during a change.
@@ -136,6 +134,18 @@ impl Track {
         self.set(self.held(), width, self.ceiling().max(width));
     }
 
+    /// The width that a gliding step has [granted](Self::grant) it, up to its target.
+    #[inline]
+    pub(crate) fn granted(self) -> Width {
+        self.promised().min(self.target)
+    }
+
+    /// Goes to that width.
+    #[inline]
+    pub(crate) fn take_grant(&mut self) {
+        self.widths = self.widths & !(PERIOD as u32 - 1) | u32::from(self.granted().get());
+    }
+
     /// Takes the result of a move that was made on a copy.
     #[inline]
     pub(crate) const fn follow(&mut self, moved: Self) {
@@ -155,10 +165,9 @@ impl Track {
         let most = match step {
             Move::Direct | Move::Grow | Move::SettleAndGrow => ceiling,
             Move::Promise | Move::Shrink => self.held(),
-            Move::Glide => self.promised(),
         };
         let promised = match step {
-            Move::Shrink | Move::Glide => self.promised(),
+            Move::Shrink => self.promised(),
             _ if silent => ceiling,
             _ => self.target,
         };
@@ -180,15 +189,23 @@ impl Outlook {
         promised_less_ceiling: 0,
     };
 
+    pub(crate) const fn behind_if(is_behind: bool) -> Self {
+        Self {
+            shown_less_target: -(is_behind as i32),
+            ..Self::STEADY
+        }
+    }
+
     #[inline(always)]
     pub(crate) const fn add(&mut self, track: Track) {
-        self.shown_less_target |= track.held().get() as i32 - track.target.get() as i32;
+        self.add_width(track.held(), track.target);
         self.promised_less_ceiling |= track.promised().get() as i32 - track.ceiling().get() as i32;
     }
 
-    /// For a pixel that its ceiling may be holding down, after a take-over.
-    pub(crate) const fn add_ceiling(&mut self, track: Track) {
-        self.shown_less_target |= track.ceiling().get() as i32 - track.target.get() as i32;
+    /// For a pixel that shows no more than `width`.
+    #[inline(always)]
+    pub(crate) const fn add_width(&mut self, width: Width, target: Width) {
+        self.shown_less_target |= width.get() as i32 - target.get() as i32;
     }
 
     pub(crate) const fn join(&mut self, other: Self) {

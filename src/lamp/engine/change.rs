@@ -9,6 +9,7 @@
 //! | `Choose` | Settles the last promise, if it is due | `Union`, or `Move` if that cannot help |
 //! | `Union` | Tries whether one source takes the ceilings and the targets together | The next source, or `Move` |
 //! | `Move` | Makes a [`Move`], and marks the widths to be sent | `Idle` |
+//! | `Glided` | Makes the promise of a [gliding](super::glide) step, which has come in place of `Choose` | `Idle` |
 //!
 //! | Promise | On | Next |
 //! |---|---|---|
@@ -41,6 +42,10 @@ pub(super) enum Work {
     /// The source to try, and the move to make if the union does not fit it.
     Union(u8, Move),
     Move(Move),
+    /// A gliding step has moved the pixels itself, and may have left some short of their targets.
+    Glided {
+        is_short: bool,
+    },
 }
 
 /// How far the last promise has got.
@@ -83,7 +88,10 @@ impl Change {
     };
 
     pub const fn is_moving(&self) -> bool {
-        matches!(self.work, Work::Choose | Work::Union(..) | Work::Move(_))
+        matches!(
+            self.work,
+            Work::Choose | Work::Union(..) | Work::Move(_) | Work::Glided { .. }
+        )
     }
 
     /// Whether every pixel has been given its target.
@@ -185,7 +193,13 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             Work::Fit(..) => self.continue_fitting(),
             Work::Choose => self.choose_move(),
             Work::Union(source, otherwise) => self.try_union(source, otherwise),
-            Work::Move(step) => self.make_move(step),
+            Work::Move(step) => {
+                let outlook = self.make_move(step);
+                self.end_move(step, outlook, Occasion::Moved);
+            }
+            Work::Glided { is_short } => {
+                self.end_move(Move::Grow, Outlook::behind_if(is_short), Occasion::Stepped);
+            }
         }
     }
 
@@ -262,7 +276,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     #[inline(never)]
-    fn make_move(&mut self, step: Move) {
+    fn make_move(&mut self, step: Move) -> Outlook {
         let silent = self.census().silent;
         let (mut outlook, unchanged) = (Outlook::STEADY, self.no_changes());
         let chips = self.layout.wirings().iter().zip(&mut self.chips);
@@ -280,21 +294,26 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             if limp_home.held() != before {
                 record.todo.insert(Job::LimpHome);
             }
+        }
+        outlook
+    }
+
+    /// Makes the move's promise, and notes what it has left to do.
+    #[inline(never)]
+    fn end_move(&mut self, step: Move, outlook: Outlook, occasion: Occasion) {
+        let behind = outlook.is_behind();
+        let frees_budget = outlook.frees_budget() || self.may_move_phases();
+        let has_grown = !matches!(step, Move::Promise | Move::Shrink) || !behind;
+        for record in self
+            .chips
+            .iter_mut()
+            .filter(|record| record.stage >= Stage::Placed)
+        {
             if step != Move::Shrink {
                 record.owed = Owed::of(record.todo, record.task.map(|task| task.job));
             }
-        }
-        let behind = outlook.is_behind();
-        let frees_budget = outlook.frees_budget() || self.may_move_phases();
-        if matches!(
-            step,
-            Move::Direct | Move::Grow | Move::SettleAndGrow | Move::Glide
-        ) || !behind
-        {
-            for record in self.chips.iter_mut().filter(|record| record.is_running()) {
-                if record.news.trouble == Trouble::Ongoing {
-                    record.news.trouble = Trouble::Ending;
-                }
+            if has_grown && record.is_running() && record.news.trouble == Trouble::Ongoing {
+                record.news.trouble = Trouble::Ending;
             }
         }
         if step != Move::Shrink {
@@ -313,7 +332,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             _ => Remainder::Nothing,
         };
         self.change.work = Work::Idle;
-        self.glide(Occasion::Outputs);
+        self.glide(occasion);
         self.note_confirmations();
     }
 

@@ -29,7 +29,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             changes.set_masks(wiring, &mut self.pixels, mask, record);
             record.note_outputs(wiring.chip, changes.sets);
         }
-        self.glide(Occasion::Outputs);
+        self.glide(Occasion::Dimmed);
         Ok(())
     }
 
@@ -44,7 +44,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             changes.set_level(wiring, &self.pixels, old_level);
             record.note_outputs(wiring.chip, changes.sets);
         }
-        self.glide(Occasion::Outputs);
+        self.glide(Occasion::Dimmed);
     }
 
     /// The most urgent frame that darkens a pixel, or that narrows one for a mask. The chips before

@@ -19,6 +19,25 @@ pub(super) struct ChangedChannels {
     pub has_extreme: bool,
 }
 
+impl ChangedChannels {
+    #[inline]
+    pub fn add(&mut self, bit: u16, (before, after): (Width, Width), diagnosable: Width) {
+        if before == after {
+            return;
+        }
+        self.all |= bit;
+        if before < diagnosable {
+            self.were_short |= bit;
+        }
+        if after == Width::DARK {
+            self.dark |= bit;
+        }
+        if is_extreme(before) || is_extreme(after) {
+            self.has_extreme = true;
+        }
+    }
+}
+
 /// Changes the outputs of one chip.
 #[derive(Clone, Copy)]
 pub(super) struct OutputChanges<'a, const PIXELS: usize> {
@@ -53,19 +72,7 @@ impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
 
     #[inline]
     pub fn add(&mut self, bit: u16, before: Width, after: Width) {
-        if before == after {
-            return;
-        }
-        self.sets.all |= bit;
-        if before < self.diagnosable {
-            self.sets.were_short |= bit;
-        }
-        if after == Width::DARK {
-            self.sets.dark |= bit;
-        }
-        if is_extreme(before) || is_extreme(after) {
-            self.sets.has_extreme = true;
-        }
+        self.sets.add(bit, (before, after), self.diagnosable);
     }
 
     /// Gives the pixels of a chip their new masks.
@@ -132,15 +139,16 @@ impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
             Move::Direct => self.move_plain_inline(wiring, pixels, Move::Direct),
             Move::SettleAndGrow => self.move_plain(wiring, pixels, Move::SettleAndGrow),
             Move::Promise => self.move_plain(wiring, pixels, Move::Promise),
-            Move::Glide => self.move_plain(wiring, pixels, Move::Glide),
-            Move::Grow | Move::Shrink => self.move_plain(wiring, pixels, step),
+            _ => self.move_plain(wiring, pixels, step),
         };
         while let Some((bit, number)) = wiring.take_channel(&mut left) {
             if let Some((slot, pixel)) = self.slots.get(number).zip(pixels.get_mut(number)) {
                 let before = pixel.output(slot, self.level);
                 pixel.track.make(step, silent);
                 self.outlook.add(pixel.track);
-                self.outlook.add_ceiling(pixel.track);
+                // After a take-over it is the ceiling that holds the output down.
+                self.outlook
+                    .add_width(pixel.track.ceiling(), pixel.track.target);
                 self.add(bit, before, pixel.output(slot, self.level));
             }
         }

@@ -128,10 +128,10 @@ impl Link {
         shortest_way(self.place as i32 - phase.get() as i32)
     }
 
-    /// The fewest counts that its pulse may last in the period in which its move latches.
+    /// Whether its pulse may last for less than `width`, in the period in which its move latches.
     #[inline(always)]
-    pub(crate) const fn shortest_pulse(self) -> i32 {
-        self.narrowest as i32 - self.travel.unsigned_abs() as i32
+    pub(crate) const fn may_be_short(self, width: Width) -> bool {
+        (self.narrowest as u16) < self.travel.unsigned_abs() as u16 + width.get()
     }
 
     /// The least width that keeps its pulse within its envelope. A TPS92661 needs this between its

@@ -87,6 +87,10 @@ pub(crate) trait Pixels {
 
     fn set_track(&mut self, pixel: usize, track: Track);
 
+    /// The same for a pixel that a step has granted no less than it has, and whose `link` has begun
+    /// that step. Most of these can be dealt with at once.
+    fn set_grown_track(&mut self, pixel: usize, track: Track, link: Link);
+
     fn set_phase(&mut self, pixel: usize, phase: Phase);
 
     /// The pixel may be lit, and is to be dark for this step.

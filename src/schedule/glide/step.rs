@@ -179,7 +179,6 @@ impl Stepper<'_> {
             (granted, self.is_short) = (chain.widest(reach), true);
         }
         pixel.track.grant(granted);
-        pixels.set_track(index, pixel.track);
         if travel != 0 {
             pixels.set_phase(index, link.set_position(start + travel));
         }
@@ -192,6 +191,7 @@ impl Stepper<'_> {
         } else {
             link.begin(travel, output);
         }
+        pixels.set_grown_track(index, pixel.track, *link);
     }
 
     /// Puts a dark pixel as near its place as the gap from `before` allows. Gives the width that it

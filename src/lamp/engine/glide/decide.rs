@@ -50,11 +50,15 @@ pub(super) fn decide(parts: &mut Parts<'_>, occasion: Occasion) -> Result<bool, 
         Occasion::Deliver => parts.deliver(),
         Occasion::Fitted => parts.equalise(),
         Occasion::Settled => parts.choose_move(),
-        Occasion::Outputs => {
+        Occasion::Moved | Occasion::Dimmed | Occasion::Stepped => {
             if parts.change.has_shrunk() && parts.glide.restricted == 0 {
                 parts.end_travel();
             }
-            parts.note_outputs();
+            match occasion {
+                Occasion::Moved => parts.note_outputs(|_| u16::MAX),
+                Occasion::Dimmed => parts.note_outputs(|record| record.channels.unsent),
+                _ => {}
+            }
             let is_joining = matches!(parts.glide.mode, Mode::Joining { .. }) && parts.is_whole();
             let is_repacking = matches!(parts.glide.mode, Mode::Chained { repacked: 1.., .. });
             if is_joining || is_repacking || parts.glide.restricted & !parts.silent != 0 {
@@ -146,7 +150,8 @@ impl Parts<'_> {
         if is_first {
             self.glide.mode = REPACKING;
         }
-        self.change.work = Work::Move(Move::Glide);
+        self.take_grants(u32::MAX);
+        self.change.work = Work::Glided { is_short: true };
         true
     }
 
@@ -239,8 +244,15 @@ impl Parts<'_> {
     }
 
     fn step(&mut self, waited: u8, repacked: u8) {
-        self.change.work = Work::Move(Move::Glide);
-        self.glide.mode = match self.move_phases(|chains| chains.step(waited, repacked)) {
+        let (stepped, untaken) =
+            self.move_phases(|chains| (chains.step(waited, repacked), chains.pixels.untaken));
+        if stepped != Stepped::Stuck {
+            self.take_grants(untaken);
+        }
+        self.change.work = Work::Glided {
+            is_short: stepped != Stepped::Done,
+        };
+        self.glide.mode = match stepped {
             Stepped::Done => CHAINED,
             Stepped::Short => Mode::Chained {
                 waited: waited.wrapping_add(1),

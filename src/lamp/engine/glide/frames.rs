@@ -2,6 +2,8 @@
 
 use super::Parts;
 use super::pixels::has_off_counts;
+use crate::lamp::engine::chip::ChipRecord;
+use crate::lamp::engine::outputs::ChangedChannels;
 use crate::lamp::family::{Context, Setting};
 use crate::lamp::wiring::{Wiring, chip_bit};
 use crate::schedule::glide::Link;
@@ -37,36 +39,71 @@ fn restricted(link: Link, wanted: Width, has_off_counts: bool, setting: Setting)
 }
 
 impl Parts<'_> {
-    /// Tells each link what its pixel is to be sent, so that the next move allows for it.
+    /// Tells the links what their pixels are to be sent, so that the next move allows for it.
+    /// `channels` gives those of a chip that may have changed.
+    pub(super) fn note_outputs(&mut self, channels: fn(&ChipRecord) -> u16) {
+        for index in 0..self.wirings.len() {
+            let channels = self.chips.get(index).map_or(0, channels);
+            self.note_channels(index, channels);
+        }
+    }
+
+    /// Gives the pixels of some chips the widths that they have been granted.
     #[inline(never)]
-    pub(super) fn note_outputs(&mut self) {
+    pub(super) fn take_grants(&mut self, chips: u32) {
+        for index in (0..self.wirings.len()).filter(|&index| chips & chip_bit(index) != 0) {
+            let channels = self.take_grants_on(index);
+            self.note_channels(index, channels.unwrap_or(0));
+        }
+    }
+
+    /// Gives the channels whose links may have something to note.
+    fn take_grants_on(&mut self, index: usize) -> Option<u16> {
+        let (wiring, diagnosable) = (self.wirings.get(index)?, self.min_diagnosable_width);
+        let (mut changed, mut to_note) = (ChangedChannels::default(), 0);
+        for (bit, number) in wiring.channels() {
+            let Some((pixel, link)) = self.pixels.get_mut(number).zip(self.links.get(number))
+            else {
+                continue;
+            };
+            if pixel.track.held() != pixel.track.granted() {
+                let slot = self.slots.get(number)?;
+                let before = pixel.output(slot, self.level);
+                pixel.track.take_grant();
+                changed.add(bit, (before, pixel.output(slot, self.level)), diagnosable);
+            } else if !link.may_be_short(diagnosable) {
+                continue;
+            }
+            to_note |= bit;
+        }
+        self.chips
+            .get_mut(index)?
+            .note_outputs(wiring.chip, changed);
+        Some(to_note)
+    }
+
+    #[inline(never)]
+    fn note_channels(&mut self, index: usize, mut channels: u16) -> Option<()> {
+        let (wiring, record) = (self.wirings.get(index)?, self.chips.get_mut(index)?);
         let count = self.links.len().min(self.pixels.len());
-        let (Some(links), Some(pixels), Some(slots)) = (
-            self.links.get_mut(..count),
-            self.pixels.get(..count),
-            self.slots.get(..count),
-        ) else {
-            return;
-        };
-        let diagnosable = i32::from(self.min_diagnosable_width.get());
-        let chips = self.wirings.iter().zip(&mut *self.chips);
-        for (index, (wiring, record)) in chips.enumerate() {
-            for (bit, pixel) in wiring.channels() {
-                let (Some(link), Some(state), Some(slot)) =
-                    (links.get_mut(pixel), pixels.get(pixel), slots.get(pixel))
-                else {
-                    continue;
-                };
-                let output = state.output(slot, self.level);
-                if !link.has_allowed(output) && note(link, output, has_off_counts(wiring)) {
-                    self.glide.restricted |= chip_bit(index);
-                }
-                // The pulse in which a move latches can be short enough to read as a fault.
-                if link.shortest_pulse() < diagnosable && link.is_unsettled() {
-                    record.channels.short_pulses[0] |= bit;
-                }
+        let (links, pixels) = (self.links.get_mut(..count)?, self.pixels.get(..count)?);
+        let slots = self.slots.get(..count)?;
+        while let Some((bit, pixel)) = wiring.take_channel(&mut channels) {
+            let (Some(link), Some(state), Some(slot)) =
+                (links.get_mut(pixel), pixels.get(pixel), slots.get(pixel))
+            else {
+                continue;
+            };
+            let output = state.output(slot, self.level);
+            if !link.has_allowed(output) && note(link, output, has_off_counts(wiring)) {
+                self.glide.restricted |= chip_bit(index);
+            }
+            // The pulse in which a move latches can be short enough to read as a fault.
+            if link.may_be_short(self.min_diagnosable_width) && link.is_unsettled() {
+                record.channels.short_pulses[0] |= bit;
             }
         }
+        Some(())
     }
 }
 

@@ -108,8 +108,12 @@ pub(super) enum Occasion {
     Fitted,
     /// The last promise has settled, and a move is to be chosen.
     Settled,
-    /// A move, a mask or the level has changed what is to be sent.
-    Outputs,
+    /// A move has changed what is to be sent.
+    Moved,
+    /// A mask or the level has.
+    Dimmed,
+    /// A step has, which has told the links so itself.
+    Stepped,
     /// Phases have been read from a chip.
     PhasesRead,
 }

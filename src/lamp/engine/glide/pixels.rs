@@ -9,7 +9,7 @@ use crate::lamp::engine::tally::Phases;
 use crate::lamp::family::AfterReset;
 use crate::lamp::wiring::{Slot, Wiring, chip_bit};
 use crate::schedule::change::Track;
-use crate::schedule::glide::{Chains, Pixel, Pixels};
+use crate::schedule::glide::{Chains, Link, Pixel, Pixels};
 use crate::schedule::sweep::{Starts, Sweep};
 use crate::schedule::{Budget, Scale};
 use crate::units::{Phase, Width};
@@ -20,10 +20,14 @@ pub(super) struct LampPixels<'a> {
     budgets: &'a [Budget],
     sources: &'a Sources,
     level: Scale,
+    diagnosable: Width,
     has_off_counts: bool,
-    /// The chips on which a phase has moved, and those on which a pixel has been hidden.
+    /// The chips on which a phase has moved, a width has changed and a pixel has been hidden.
     moved: u32,
+    resized: u32,
     hidden: u32,
+    /// Those on which a pixel has yet to take its grant.
+    pub untaken: u32,
 }
 
 impl Pixels for LampPixels<'_> {
@@ -64,8 +68,25 @@ impl Pixels for LampPixels<'_> {
 
     #[inline(always)]
     fn set_track(&mut self, pixel: usize, track: Track) {
-        if let Some(state) = self.states.get_mut(pixel) {
+        if let (Some(slot), Some(state)) = (self.slots.get(pixel), self.states.get_mut(pixel)) {
             state.track = track;
+            self.untaken |= chip_bit(slot.chip.into());
+        }
+    }
+
+    #[inline(always)]
+    fn set_grown_track(&mut self, pixel: usize, mut track: Track, link: Link) {
+        // A pulse that may be dark, short or full has more to be noted, as has one just taken over.
+        let (held, ceiling) = (track.held(), track.ceiling());
+        if link.may_be_short(self.diagnosable) || ceiling == Width::FULL || held > ceiling {
+            return self.set_track(pixel, track);
+        }
+        if let (Some(slot), Some(state)) = (self.slots.get(pixel), self.states.get_mut(pixel)) {
+            if held != track.granted() {
+                track.take_grant();
+                self.resized |= chip_bit(slot.chip.into());
+            }
+            state.track.follow(track);
         }
     }
 
@@ -98,14 +119,17 @@ impl Parts<'_> {
                 budgets: self.budgets,
                 sources: self.sources,
                 level: self.level,
+                diagnosable: self.min_diagnosable_width,
                 has_off_counts: self.wirings.first().is_some_and(has_off_counts),
                 moved: 0,
+                resized: 0,
                 hidden: 0,
+                untaken: 0,
             },
         }
     }
 
-    /// Lets `job` move phases, and has them sent.
+    /// Lets `job` move phases and grant widths, and has them sent.
     #[inline(always)]
     pub(super) fn move_phases<T>(
         &mut self,
@@ -113,8 +137,18 @@ impl Parts<'_> {
     ) -> T {
         let mut chains = self.chains();
         let result = job(&mut chains);
-        let LampPixels { moved, hidden, .. } = chains.pixels;
+        let LampPixels {
+            moved,
+            resized,
+            hidden,
+            ..
+        } = chains.pixels;
         self.send_again(moved, hidden);
+        for (index, record) in self.chips.iter_mut().enumerate() {
+            if resized & chip_bit(index) != 0 {
+                queue_widths(record);
+            }
+        }
         // A new pattern may come before the move that follows, and must not find all settled.
         self.change.withdraw_promise();
         result
@@ -137,9 +171,13 @@ impl Parts<'_> {
 fn queue_phases(wiring: &Wiring, record: &mut ChipRecord) {
     record.todo.insert(Job::Phases);
     if has_off_counts(wiring) {
-        record.channels.unsent = u16::MAX;
-        record.todo.insert(Job::Widths);
+        queue_widths(record);
     }
+}
+
+fn queue_widths(record: &mut ChipRecord) {
+    record.channels.unsent = u16::MAX;
+    record.todo.insert(Job::Widths);
 }
 
 /// Whether the chip is a TPS92661, whose OFF counts move with its ON counts. It shares a bus with
