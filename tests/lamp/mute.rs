@@ -7,6 +7,7 @@ use ti_lmm::schedule::Scale;
 use ti_lmm::sim::{Contact, Jam};
 use ti_lmm::units::Width;
 
+use crate::observer::{Cue, Mishap};
 use crate::rig::{FAMILIES, FIRST, Mode, Plan, Rig, SECOND, THIRD, width};
 
 /// Two pixels of chip 1, in every family. On a TPS92662 their limp-home widths are in two frames.
@@ -78,6 +79,28 @@ fn a_mask_on_a_tps92661_in_limp_home_leaves_its_other_pixels_lit() {
         rig.run(1);
         let [masked, other] = LIMP_HOME_PIXELS.map(|pixel| rig.leds[pixel].lit_counts());
         assert!(other == 1024 && (masked == 0 || turn < 5), "turn {turn}");
+    }
+}
+
+/// It may have been sent its OFF counts since it reset, and its ON counts are then all 0.
+#[test]
+fn a_mask_does_not_light_a_tps92661_that_has_reset_and_gone_mute_in_mid_change() {
+    for micros in (0..3000).step_by(50) {
+        let mut rig = Plan::new(FIRST).started(Mode::Blocking);
+        rig.show(&rig.flat(400)).unwrap();
+        let cue = Cue::At(rig.board.now().get() + micros);
+        for mishap in [Mishap::BrownOut(1), Mishap::Contact(1, Contact::Mute)] {
+            rig.observer.borrow_mut().plan(cue, mishap);
+        }
+        rig.set(&rig.flat(390)).unwrap();
+        rig.run(30);
+        mask(&mut rig, 17);
+        rig.run(30);
+        assert!(
+            rig.leds[12..24].iter().all(|led| led.lit_counts() == 0),
+            "{micros} µs"
+        );
+        assert!(rig.peak() <= rig.plan.budget.available(), "{micros} µs");
     }
 }
 

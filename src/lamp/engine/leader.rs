@@ -69,6 +69,13 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         matches!(self.leader.clock, Clock::On | Clock::Doubted) || !self.leader_sends_clock()
     }
 
+    /// Whether the leader is lost, and some chip has yet to show what has become of its clock.
+    pub(super) fn clock_is_in_question(&self) -> bool {
+        let mut chips = self.chips();
+        self.leader.clock == Clock::Doubted
+            && chips.any(|(_, record)| record.is_running() && record.has(Job::Status))
+    }
+
     /// Whether a chip may be frozen for want of the clock.
     pub(super) fn clock_is_missed(&self) -> bool {
         let mut chips = self.chips();

@@ -286,8 +286,18 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if index == 0 && self.clock_awaits_room() && self.others_owe_writes() {
             return None;
         }
+        let put_off = self.put_off(index);
+        // A task may have been begun by a call that had no time left for it.
+        if self
+            .chips
+            .get(index)?
+            .task
+            .is_some_and(|task| put_off.contains(task.job))
+        {
+            self.abort_task(index);
+        }
         let allowed = Jobs::ALL.without(self.traffic.done_in_turn);
-        let command = self.chip_command(index, allowed.without(self.put_off(index)));
+        let command = self.chip_command(index, allowed.without(put_off));
         if command.is_some()
             && let Some(task) = self.chips.get(index).and_then(|record| record.task)
         {
@@ -309,6 +319,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         match record.stage {
             // In a take-over, no mask can reach a chip until it has been read.
             Stage::Placed if records.any(ChipRecord::is_unread) => Jobs::of(&[Job::Widths]),
+            // Growth that was on its way must wait until it is known whether the clock has stopped.
+            Stage::Running if self.clock_is_in_question() => Jobs::PATTERN,
             // Without the leader's clock the string may be over budget until every chip has shrunk,
             // and a gliding step that was on its way could move more light into that time.
             Stage::Running

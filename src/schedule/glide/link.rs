@@ -109,6 +109,11 @@ impl Link {
         self.bits |= HIDDEN;
     }
 
+    /// The pixel has been found `width` wide, and may have just made any move that this allows.
+    pub(crate) fn assume_moved(&mut self, width: Width) {
+        self.begin(-(i32::from(width.get()) - 1).clamp(0, MOST_TRAVEL), width);
+    }
+
     /// The step has settled, so only its present phase is in force.
     pub(crate) const fn end_travel(&mut self) {
         (self.bits, self.travel) = (self.bits & !HIDDEN, 0);

@@ -1,5 +1,6 @@
 //! Leaving the chains when something goes wrong, and getting back onto them.
 
+use ti_lmm::schedule::Scale;
 use ti_lmm::sim::Contact;
 
 use super::{SIX, assert_between, patterns, poll_for, scaled, showing, sum};
@@ -23,6 +24,25 @@ fn a_gliding_lamp_is_taken_over_as_it_is() {
         });
         rig.assert_shown();
         assert_eq!(rig.pulses(), pulses);
+    }
+}
+
+#[test]
+fn a_restart_in_mid_step_narrows_no_pulse_below_a_move_that_may_be_unsettled() {
+    for (seed, parts) in (0..).zip(FAMILIES) {
+        for micros in (0..30_000).step_by(2500) {
+            let plan = Plan::new(parts);
+            let beams = patterns(Motion::Still, &plan, seed);
+            let mut rig = showing(plan, &beams[0]);
+            rig.set(&beams[1]).unwrap();
+            poll_for(&mut rig, micros, |_| {});
+            rig.reboot();
+            rig.set(&beams[1]).unwrap();
+            rig.set_level(Scale::of::<32>());
+            rig.run(60);
+            rig.assert_safe();
+            assert!(rig.settled().iter().all(|width| width.get() <= 32));
+        }
     }
 }
 
@@ -79,7 +99,7 @@ fn a_chip_that_is_lost_in_mid_step_leaves_the_others_lit_and_gliding_resumes() {
 #[test]
 fn after_any_single_fault_under_a_moving_beam_the_lamp_recovers_within_its_budget() {
     let title = "A fault strikes a gliding lamp";
-    let figures = sweep(title, Kind::ALL, 26, |case, figures| {
+    let figures = sweep(title, Kind::ALL, 160, |case, figures| {
         let mut plan = case.plan();
         plan.config = plan.config.with_glide(true);
         let swing = patterns(Motion::Swinging, &plan, case.seed);

@@ -68,6 +68,7 @@ pub(super) fn decide(parts: &mut Parts<'_>, occasion: Occasion) -> Result<bool, 
         }
         Occasion::PhasesRead => {
             parts.adopt_phases();
+            parts.assume_moves();
             true
         }
     })
@@ -308,6 +309,17 @@ impl Parts<'_> {
         let (steps, halts) = (steps + 1, halts + u8::from(!moved));
         (self.glide.mode, self.change.work) =
             (Mode::Joining { steps, halts }, Work::Move(Move::Promise));
+    }
+
+    /// The last run may have been in the middle of a step when it ended.
+    fn assume_moves(&mut self) {
+        let pixels = self.slots.iter().zip(&*self.pixels);
+        for ((slot, pixel), link) in pixels.zip(&mut *self.links) {
+            let record = self.chips.get(usize::from(slot.chip));
+            if record.is_some_and(|record| record.stage == Stage::Inspecting) {
+                link.assume_moved(pixel.track.ceiling());
+            }
+        }
     }
 
     /// Keeps the phases that a lit chip has, where a lamp with fixed phases would move them back.
