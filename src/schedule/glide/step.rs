@@ -292,6 +292,10 @@ impl Chain {
     /// The counts by which a pulse that has `span` grows before it or its neighbour moves.
     #[inline(always)]
     pub(super) fn first_growth(&self, span: i32, target: i32) -> i32 {
+        // Nearly every pulse has most of its target, which is quicker to see without its span.
+        if most_of(target + i32::from(self.budget.guard()) + 1) <= span {
+            return 0;
+        }
         (most_of(self.lit_span(target)) - span).max(0)
     }
 }

@@ -157,6 +157,9 @@ impl Parts<'_> {
     /// Queues the phases of the first set of chips, and the widths of the second.
     #[inline(never)]
     pub(super) fn send_again(&mut self, phases: u32, widths: u32) {
+        if phases | widths == 0 {
+            return;
+        }
         for (index, (wiring, record)) in self.wirings.iter().zip(&mut *self.chips).enumerate() {
             if phases & chip_bit(index) != 0 {
                 queue_phases(wiring, record);
