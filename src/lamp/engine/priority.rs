@@ -151,21 +151,30 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         if scope == Scope::Drive && self.advance(first_uneasy.is_none()) || self.advance_clock() {
             return Next::Again;
         }
-        let command = self.overdue_feed().or_else(|| self.keep_clock());
-        let command = command.or_else(|| self.feed());
-        let command = command.or_else(|| self.readdress());
-        let command = command.or_else(|| match scope {
-            Scope::Drive => self.restart_counters().or_else(|| self.take_turns()),
-            Scope::Supervise if self.clock_awaits_room() => None,
-            Scope::Supervise => self.supervise(),
-        });
-        match command {
+        match self.routine_command(scope) {
             Some(command) => Next::Send(command),
             None if core::mem::take(&mut self.traffic.has_skipped) => Next::Again,
             None => {
                 self.traffic.interrupt();
                 Next::Idle(self.waiting_time())
             }
+        }
+    }
+
+    /// The most urgent exchange that darkens nothing.
+    #[inline]
+    fn routine_command(&mut self, scope: Scope) -> Option<Command> {
+        if self.config.watchdog.is_some() || self.traffic.addressing_due || self.clock_is_urgent() {
+            let command = self.overdue_feed().or_else(|| self.keep_clock());
+            let command = command.or_else(|| self.feed()).or_else(|| self.readdress());
+            if command.is_some() {
+                return command;
+            }
+        }
+        match scope {
+            Scope::Drive => self.restart_counters().or_else(|| self.take_turns()),
+            Scope::Supervise if self.clock_awaits_room() => None,
+            Scope::Supervise => self.supervise(),
         }
     }
 

@@ -84,7 +84,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     /// The exchange for a task's present step. There is none if the chip lacks the setting.
-    #[inline(never)]
+    #[inline]
     pub(super) fn task_command(&mut self, owner: Owner) -> Option<Command> {
         let task = self.task_slot(owner)?.as_ref()?;
         match (task.job.kind(), task.step) {
@@ -96,7 +96,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     }
 
     /// A job's write, or the read that has to come before it.
-    #[inline(always)]
+    #[inline(never)] // Saves stack.
     fn write_command(&mut self, index: usize, setting: Setting) -> Option<Command> {
         let mut frame = self.encode_setting(index, setting)?;
         let (short_frames, last) = (self.config.short_frames, self.traffic.last);
