@@ -307,10 +307,10 @@ impl ChipRecord {
         if task.job == darkening_job(chip) {
             (self.channels.lit, self.channels.darkened) = (!task.dark, 0);
         }
-        if Jobs::PATTERN.contains(task.job) && self.todo.among(Jobs::PATTERN).is_empty() {
-            if self.channels.lit != 0 {
-                self.facts.set_has_shown(true);
-            }
+        let is_whole =
+            Jobs::PATTERN.contains(task.job) && self.todo.among(Jobs::PATTERN).is_empty();
+        if is_whole && self.channels.lit != 0 {
+            self.facts.set_has_shown(true);
         }
         if task.job == Job::LimpHome {
             self.channels.withheld = 0;

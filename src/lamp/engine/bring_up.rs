@@ -19,7 +19,8 @@
 use super::State;
 use super::chip::{Stage, darkening_job};
 use super::command::Owner;
-use super::job::{Job, Jobs, Owed};
+use super::job::{Job, Jobs};
+use super::owed::Owed;
 use super::pixel::PixelState;
 use crate::bus::Cause;
 use crate::lamp::Warning;

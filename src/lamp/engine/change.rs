@@ -21,11 +21,12 @@ use super::State;
 use super::chip::Stage;
 use super::fitting::Fit;
 use super::glide::Occasion;
-use super::job::{Job, Jobs, Owed};
+use super::job::{Job, Jobs};
 use super::news::Trouble;
-
+use super::owed::Owed;
+use super::phase_index::Phases;
 use super::sources::Source;
-use super::tally::{Phases, Share};
+use super::tally::Share;
 use super::time::Countdown;
 use crate::lamp::wiring::chip_bit;
 use crate::schedule::Scale;

@@ -1,8 +1,9 @@
 //! What the engine knows about one chip.
 
-use super::job::{Job, Jobs, Owed};
+use super::job::{Job, Jobs};
 use super::news::News;
 use super::outputs::ChangedChannels;
+use super::owed::Owed;
 use super::task::Task;
 use super::time::Countdown;
 use crate::lamp::Chip;

@@ -5,7 +5,7 @@ use super::State;
 use super::change::Work;
 use super::glide::Occasion;
 use super::news::Minimums;
-use super::tally::Phases;
+use super::phase_index::Phases;
 use crate::schedule::limiter::{Dimming, Search};
 use crate::schedule::{Error, Limit, Outcome, OverBudget, Scale};
 use crate::units::{Millivolts, Width};

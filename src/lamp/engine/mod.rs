@@ -21,6 +21,8 @@ mod limp_home;
 mod line_up;
 mod news;
 mod outputs;
+mod owed;
+mod phase_index;
 mod pixel;
 mod priority;
 mod replan;
@@ -31,6 +33,7 @@ mod supervise;
 mod tally;
 mod task;
 mod time;
+mod turns;
 mod watchdog;
 
 pub(super) use command::{Allowance, Command};

@@ -1,6 +1,7 @@
 //! What a move or a mask changes in the widths that one chip is sent.
 //!
-//! These loops run over every pixel for every pattern, so they leave all that is rare to a second.
+//! These loops run over every pixel for every pattern, so they leave all that is rare to
+//! a second loop.
 
 use super::chip::ChipRecord;
 use super::pixel::PixelState;
@@ -172,6 +173,7 @@ impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
         pixels: &mut [PixelState; PIXELS],
         step: Move,
     ) -> u16 {
+        // Both sets share a word, with the changed channels in its low half, to spare a register.
         const LEFT: u32 = 1 << 16;
         let (mut outlook, mut sets) = (self.outlook, 0);
         let least = u32::from(self.least_plain);
@@ -184,6 +186,7 @@ impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
             let mut track = pixel.track;
             let before = track.held();
             // After a take-over it is the ceiling that holds the output down.
+            // It has just been taken over.
             if before > track.ceiling() {
                 sets |= LEFT;
                 continue;
@@ -192,6 +195,7 @@ impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
             if before != track.held() {
                 let is_plain =
                     |width| u32::from(pixel.mask.apply(width).get()).wrapping_sub(least) < plain;
+                // The chip's record knows which were dark.
                 if !is_plain(track.held()) || !is_plain(before) && before != Width::DARK {
                     sets |= LEFT;
                     continue;

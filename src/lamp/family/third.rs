@@ -45,6 +45,7 @@ fn plain_block(register: u8, counts: &[impl Count; CHANNELS]) -> Option<Register
     Some(RegisterWrite::raw(register, &pack_plain(counts)))
 }
 
+/// Every other setting, and the counts for short frames.
 #[inline(never)]
 fn encode_others(setting: Setting, chip: &Context) -> Option<RegisterWrite> {
     let (none, outputs) = (SysCfg::new(), OutCtrl::new());

@@ -3,9 +3,9 @@
 use super::Parts;
 use crate::lamp::engine::chip::ChipRecord;
 use crate::lamp::engine::job::Job;
+use crate::lamp::engine::phase_index::Phases;
 use crate::lamp::engine::pixel::PixelState;
 use crate::lamp::engine::sources::Sources;
-use crate::lamp::engine::tally::Phases;
 use crate::lamp::family::AfterReset;
 use crate::lamp::wiring::{Slot, Wiring, chip_bit};
 use crate::schedule::change::Track;
