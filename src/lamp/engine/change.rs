@@ -9,7 +9,7 @@
 //! | `Choose` | Settles the last promise, if it is due | `Union`, or `Move` if that cannot help |
 //! | `Union` | Tries whether one source takes the ceilings and the targets together | The next source, or `Move` |
 //! | `Move` | Makes a [`Move`], and marks the widths to be sent | `Idle` |
-//! | `Glided` | Makes the promise of a [gliding](super::glide) step, which has come in place of `Choose` | `Idle` |
+//! | `Glided` | Finishes the move of a [gliding](super::glide) step, which `Choose` has begun | `Idle` |
 //!
 //! | Promise | On | Next |
 //! |---|---|---|
@@ -43,8 +43,11 @@ pub(super) enum Work {
     /// The source to try, and the move to make if the union does not fit it.
     Union(u8, Move),
     Move(Move),
-    /// A gliding step has moved the pixels itself, and may have left some short of their targets.
+    /// A gliding step has moved most pixels itself.
     Glided {
+        /// The chips on which some have yet to take what they were granted.
+        untaken: u32,
+        /// It has left some pixel short of its target.
         is_short: bool,
     },
 }
@@ -198,7 +201,10 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 let outlook = self.make_move(step);
                 self.end_move(step, outlook, Occasion::Moved);
             }
-            Work::Glided { is_short } => {
+            Work::Glided { untaken, is_short } => {
+                if untaken != 0 {
+                    self.glide(Occasion::Granted(untaken));
+                }
                 self.end_move(Move::Grow, Outlook::behind_if(is_short), Occasion::Stepped);
             }
         }

@@ -50,6 +50,10 @@ pub(super) fn decide(parts: &mut Parts<'_>, occasion: Occasion) -> Result<bool, 
         Occasion::Deliver => parts.deliver(),
         Occasion::Fitted => parts.equalise(),
         Occasion::Settled => parts.choose_move(),
+        Occasion::Granted(chips) => {
+            parts.take_grants(chips);
+            true
+        }
         Occasion::Moved | Occasion::Dimmed | Occasion::Stepped => {
             if parts.change.has_shrunk() && parts.glide.restricted == 0 {
                 parts.end_travel();
@@ -151,8 +155,10 @@ impl Parts<'_> {
         if is_first {
             self.glide.mode = REPACKING;
         }
-        self.take_grants(u32::MAX);
-        self.change.work = Work::Glided { is_short: true };
+        self.change.work = Work::Glided {
+            untaken: u32::MAX,
+            is_short: true,
+        };
         true
     }
 
@@ -247,10 +253,8 @@ impl Parts<'_> {
     fn step(&mut self, waited: u8, repacked: u8) {
         let (stepped, untaken) =
             self.move_phases(|chains| (chains.step(waited, repacked), chains.pixels.untaken));
-        if stepped != Stepped::Stuck {
-            self.take_grants(untaken);
-        }
         self.change.work = Work::Glided {
+            untaken,
             is_short: stepped != Stepped::Done,
         };
         self.glide.mode = match stepped {

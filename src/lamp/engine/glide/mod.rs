@@ -108,6 +108,8 @@ pub(super) enum Occasion {
     Fitted,
     /// The last promise has settled, and a move is to be chosen.
     Settled,
+    /// The pixels of these chips are to take the widths that a step has granted them.
+    Granted(u32),
     /// A move has changed what is to be sent.
     Moved,
     /// A mask or the level has.

@@ -11,7 +11,7 @@ use ti_lmm::units::{ForwardVoltage, Micros, Width};
 use ti_lmm_cost::{CHIPS, LAYOUT, PIXELS};
 
 use crate::chips::Chips;
-use crate::lamp::{beam, new_lamp, peak};
+use crate::lamp::{beam, moving_gaps, new_lamp, peak};
 use crate::meter::{instructions, stack};
 
 pub const CONFIG: Config = Config::new().with_glide(true);
@@ -35,11 +35,13 @@ static VARIED: Layout<96, 6> = {
 };
 
 pub fn measure() {
-    for (name, layout, level) in [
-        ("", &LAYOUT, Scale::FULL),
-        ("_varied", &VARIED, Scale::of::<900>()),
+    let gaps = array::from_fn(|pixel| moving_gaps(pixel, 0));
+    for (name, layout, level, mask) in [
+        ("", &LAYOUT, Scale::FULL, [Scale::FULL; 96]),
+        ("_varied", &VARIED, Scale::of::<900>(), [Scale::FULL; 96]),
+        ("_masked", &VARIED, Scale::of::<900>(), gaps),
     ] {
-        let (longest_set, longest_step) = follow_a_beam(layout, level);
+        let (longest_set, longest_step) = follow_a_beam(layout, level, &mask);
         hprintln!("glide_pattern{} {}", name, longest_set);
         hprintln!("glide_step{} {}", name, longest_step);
     }
@@ -82,10 +84,11 @@ pub fn measure() {
 }
 
 /// The most instructions for a new pattern and for a step, as a beam moves and then jumps.
-fn follow_a_beam(layout: &Layout<96, 6>, level: Scale) -> (u32, u32) {
+fn follow_a_beam(layout: &Layout<96, 6>, level: Scale, mask: &[Scale; 96]) -> (u32, u32) {
     let chips = RefCell::new(Chips::new());
     let mut lamp = new_lamp(&chips, layout, CONFIG);
     lamp.set_level(level);
+    lamp.set_mask(mask).unwrap();
     lamp.set(&const { beam(0, 1000) }).unwrap();
     lamp.start().unwrap();
 
@@ -101,7 +104,11 @@ fn follow_a_beam(layout: &Layout<96, 6>, level: Scale) -> (u32, u32) {
             most_bytes = most_bytes.max(chips.borrow_mut().catch_up());
         }
         let pulses: [_; 96] = array::from_fn(|pixel| chips.borrow().pulse(pixel));
-        let widths = pattern.map(|width| level.apply(lamp.outcome().scale().apply(width)).get());
+        let dimmed = pattern.map(|width| level.apply(lamp.outcome().scale().apply(width)));
+        let widths = mask
+            .iter()
+            .zip(dimmed)
+            .map(|(mask, width)| mask.apply(width).get());
         assert!(lamp.outcome().is_scaled() && pulses.iter().map(|&(_, width)| width).eq(widths));
         if let [budget] = layout.budgets() {
             assert!(peak(&pulses, 0) <= budget.available().get());

@@ -131,7 +131,7 @@ fn costliest(layout: &Layout<96, 6>, brightest: usize, stride: usize) -> u32 {
 }
 
 /// On each chip, a gap of two pixels with a soft edge moves on by one at each step.
-fn moving_gaps(pixel: usize, step: usize) -> Scale {
+pub fn moving_gaps(pixel: usize, step: usize) -> Scale {
     match (pixel + step) % 16 {
         0 | 3 => Scale::of::<512>(),
         1 | 2 => Scale::ZERO,
