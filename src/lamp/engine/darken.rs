@@ -52,6 +52,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     #[inline(never)]
     pub(super) fn darken(&mut self, first: usize) -> Option<Command> {
         let (mut urgent, mut narrowing) = (None, None);
+        // A frame with proof would carry all of a chip's widths, with any growth that has to wait.
+        let is_held_back = self.clock_is_in_question();
         // Over a dead line even a calm chip may be mute.
         let first = if self.traffic.last == Last::Failed {
             0
@@ -74,7 +76,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
                 {
                     narrowing = narrowing.or(Some(index));
                 }
-            } else if is_ready(record) && self.traffic.last != Last::Failed
+            } else if is_ready(record) && self.traffic.last != Last::Failed && !is_held_back
                 // Until it is known not to have reset, only darkening all of it would be safe.
                 || record.facts.counts_unchecked() && record.answers()
             {
@@ -86,7 +88,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             }
         }
         // A stream of masks must not keep pixels frozen or blanked for longer.
-        let may_hurry = |_: &_| self.line_up.is_idle() && !self.clock_is_urgent();
+        let may_hurry = |_: &_| self.line_up.is_idle() && !self.clock_is_urgent() && !is_held_back;
         let index = urgent.or_else(|| narrowing.filter(may_hurry))?;
         self.chip_command(index, MASKING)
     }

@@ -54,7 +54,7 @@ pub(super) enum Gain {
 struct Cost {
     /// The counts of the pixels that go dark.
     light: u32,
-    /// The millivolts of those that stay lit.
+    /// The millivolts of those that stay lit, or that limp-home may light.
     volts: u32,
 }
 
@@ -62,9 +62,12 @@ impl Cost {
     const NONE: Self = Self { light: 0, volts: 0 };
 
     fn and(mut self, slot: &Slot, pixel: &PixelState) -> Self {
-        match (slot.minimum, pixel.requested()) {
-            (Width::DARK, width) | (_, width @ Width::DARK) => self.light += u32::from(width.get()),
-            _ => self.volts += u32::from(slot.vf.get()),
+        let stays_lit = slot.minimum != Width::DARK && pixel.requested() != Width::DARK;
+        if !stays_lit {
+            self.light += u32::from(pixel.requested().get());
+        }
+        if stays_lit || slot.limp_home != Width::DARK {
+            self.volts += u32::from(slot.vf.get());
         }
         self
     }
@@ -314,6 +317,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         }
         if step == Replan::Clearing {
             self.replan = Replan::Writing;
+            // A new pattern may come before the move that follows, and must not find all settled.
+            self.change.withdraw_promise();
             self.index.invalidate();
         } else {
             self.replan = Replan::Due;

@@ -99,11 +99,14 @@ impl Standing {
             Self::Silent => track.ceiling(),
             Self::Absent => Width::DARK,
         };
-        // A protected pixel moves lit, and so counts as always lit. The others go dark.
+        // A protected pixel moves lit, and so counts as always lit, as does one that limp-home may
+        // light. The others go dark.
         match (slot.minimum, self) {
-            _ if !is_moving || width == Width::DARK => width.max(limp_home),
-            (Width::DARK, Self::Free) => limp_home,
-            (Width::DARK, _) => width.max(limp_home),
+            _ if !is_moving => width.max(limp_home),
+            _ if limp_home != Width::DARK => Width::FULL,
+            _ if width == Width::DARK => width,
+            (Width::DARK, Self::Free) => Width::DARK,
+            (Width::DARK, _) => width,
             _ => Width::FULL,
         }
     }

@@ -43,6 +43,6 @@ pub(super) fn is_slow(width: i32, way: i32, steps: u8) -> bool {
 #[inline(never)] // Keeps the usual case short.
 pub(super) fn must_hide(width: i32, way: i32, room: i32, is_hidden: bool, waited: u8) -> bool {
     let is_overdue = waited % SLOW_STEPS == SLOW_STEPS / 2 - 1;
-    let is_urgent = waited >= WAITED_STEPS && room.min(way) * way >= URGENT * width;
+    let is_urgent = waited >= WAITED_STEPS && room.min(way).saturating_mul(way) >= URGENT * width;
     width > 0 && is_slow(width, way, SLOW_STEPS) && (is_hidden || is_overdue || is_urgent)
 }

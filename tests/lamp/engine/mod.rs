@@ -1,6 +1,7 @@
 //! The engine by itself, with no `Lamp` round it.
 
 mod dma;
+mod pieces;
 mod search;
 
 use ti_lmm::lamp::Engine;

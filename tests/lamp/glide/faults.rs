@@ -5,8 +5,8 @@ use ti_lmm::sim::Contact;
 
 use super::{SIX, assert_between, patterns, poll_for, scaled, showing, sum};
 use crate::beams::Motion;
-use crate::observer::Mishap;
-use crate::rig::{FAMILIES, Mode, Plan, THIRD};
+use crate::observer::{Cue, Mishap};
+use crate::rig::{FAMILIES, Mode, Plan, THIRD, width};
 use crate::trial::{Kind, SingleFault, Trial, millis, sweep};
 
 #[test]
@@ -44,6 +44,64 @@ fn a_restart_in_mid_step_narrows_no_pulse_below_a_move_that_may_be_unsettled() {
             assert!(rig.settled().iter().all(|width| width.get() <= 32));
         }
     }
+}
+
+#[test]
+fn a_chip_that_goes_mute_just_after_a_restart_costs_no_light_and_still_obeys_a_mask() {
+    for millis in [12, 20, 28] {
+        let beam = vec![width(170); 96];
+        let mut rig = showing(Plan::new(SIX), &beam);
+        rig.reboot();
+        let cue = Cue::At(rig.board.now().get() + 1000 * millis);
+        rig.observer
+            .borrow_mut()
+            .plan(cue, Mishap::Contact(2, Contact::Mute));
+        rig.set(&beam).unwrap();
+        rig.run(150);
+        assert_eq!(rig.programmed(), beam, "{millis} ms");
+
+        let mut mask = [Scale::FULL; 96];
+        mask[33] = Scale::of::<20>();
+        rig.set_mask(&mask).unwrap();
+        rig.run(200);
+        assert_eq!(rig.leds[33].lit_counts(), 3, "{millis} ms");
+        rig.assert_safe();
+    }
+}
+
+#[test]
+fn a_mask_carries_no_growth_out_while_a_lost_leaders_clock_is_in_question() {
+    let title = "The leader goes off under a moving beam and masks";
+    let figures = sweep(title, &[Kind::Mixed], 120, |case, figures| {
+        let mut plan = case.plan();
+        plan.config = plan.config.with_glide(true);
+        let swing = patterns(Motion::Swinging, &plan, case.seed);
+        let (mut mask, divisor) = (
+            vec![Scale::FULL; case.pixels],
+            [2, 2000][case.number as usize % 2],
+        );
+        let mut trial = Trial::cold_with(plan, case);
+        trial.rig.model.borrow_mut().allow_gliding();
+        trial.rig.set(&swing[0]).unwrap();
+        trial.rig.start().unwrap();
+        for (frame, pattern) in swing.into_iter().take(7).enumerate() {
+            trial.pattern = pattern;
+            if frame == 3 {
+                trial.soon(Mishap::Power(0, false));
+            }
+            let end = trial.now() + 15_000;
+            while trial.now() < end {
+                if frame >= 3 && trial.rng.u8(..3) == 0 {
+                    let pixel = trial.rng.usize(..mask.len());
+                    mask[pixel] = Scale::saturating(mask[pixel].get() / divisor);
+                    trial.rig.set_mask(&mask).unwrap();
+                }
+                trial.turn();
+            }
+        }
+        trial.judge_budget(figures);
+    });
+    figures.assert_met();
 }
 
 #[test]

@@ -1,12 +1,12 @@
 //! What a gliding lamp does on each [`Occasion`].
 
-use super::{Mode, Occasion, Parts};
+use super::{LastRun, Mode, Occasion, Parts};
 use crate::lamp::engine::change::Work;
 use crate::lamp::engine::chip::Stage;
 use crate::lamp::engine::pixel::PixelState;
 use crate::lamp::wiring::chip_bit;
 use crate::schedule::change::Move;
-use crate::schedule::glide::{Misfit, Stepped};
+use crate::schedule::glide::{Link, Misfit, Stepped};
 use crate::schedule::limiter::Dimming;
 use crate::schedule::{Limit, OverBudget};
 use crate::units::{Phase, Width};
@@ -65,7 +65,12 @@ pub(super) fn decide(parts: &mut Parts<'_>, occasion: Occasion) -> Result<bool, 
             }
             let is_joining = matches!(parts.glide.mode, Mode::Joining { .. }) && parts.is_whole();
             let is_repacking = matches!(parts.glide.mode, Mode::Chained { repacked: 1.., .. });
-            if is_joining || is_repacking || parts.glide.restricted & !parts.silent != 0 {
+            let has_assumed = parts.glide.last_run == LastRun::Assumed;
+            if is_joining
+                || is_repacking
+                || has_assumed
+                || parts.glide.restricted & !parts.silent != 0
+            {
                 parts.change.await_settling();
             }
             true
@@ -221,6 +226,15 @@ impl Parts<'_> {
         let restricted = self.glide.restricted & !self.silent;
         self.glide.restricted &= self.silent;
         self.send_again(0, restricted);
+        // This run has moved no phase yet, so even a silent chip has only the ones that were read.
+        if core::mem::replace(&mut self.glide.last_run, LastRun::Settled) == LastRun::Assumed
+            && self.silent != 0
+        {
+            self.links.iter_mut().for_each(Link::end_travel);
+            self.change.withdraw_promise();
+            self.change.work = Work::Refit;
+            return true;
+        }
         if let Mode::Chained { waited, repacked } = self.glide.mode {
             self.step(waited, repacked);
             return true;
@@ -317,11 +331,15 @@ impl Parts<'_> {
 
     /// The last run may have been in the middle of a step when it ended.
     fn assume_moves(&mut self) {
+        if self.glide.last_run == LastRun::Settled {
+            return;
+        }
         let pixels = self.slots.iter().zip(&*self.pixels);
         for ((slot, pixel), link) in pixels.zip(&mut *self.links) {
             let record = self.chips.get(usize::from(slot.chip));
             if record.is_some_and(|record| record.stage == Stage::Inspecting) {
                 link.assume_moved(pixel.track.ceiling());
+                self.glide.last_run = LastRun::Assumed;
             }
         }
     }

@@ -137,10 +137,20 @@ enum Mode {
     Fixed,
 }
 
+/// What is known of a step that the controller's last run may have left unsettled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum LastRun {
+    Unknown,
+    /// Pulses have been taken over, and their links say that they have just moved.
+    Assumed,
+    Settled,
+}
+
 /// What a gliding lamp keeps beside its links.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Glide {
     mode: Mode,
+    last_run: LastRun,
     /// The pixel at which a walk along the links starts.
     first: u16,
     /// The chips that have been sent other widths than their pixels' own, until a step settles.
@@ -150,6 +160,7 @@ pub(super) struct Glide {
 impl Glide {
     pub const NEW: Self = Self {
         mode: Mode::Unlinked,
+        last_run: LastRun::Unknown,
         first: 0,
         restricted: 0,
     };
