@@ -30,8 +30,9 @@ macro_rules! controls {
         ///
         /// The phases move in batches of about a twelfth of the light. An unprotected pixel is dark
         /// for a few periods while it moves. A protected one stays lit, and the others dim a little
-        /// to make room for it. The outcome is that of the new phases. While a chip that is to
-        /// move does not answer, the old phases stay, since they suit what it still shows.
+        /// to make room for it, as they do for one with a limp-home width. The outcome is that of
+        /// the new phases. While a chip that is to move does not answer, the old phases stay, since
+        /// they suit what it still shows.
         ///
         /// # Errors
         /// As for [`set`](Self::set), which counts the limp-home widths too. The old phases then

@@ -1,7 +1,8 @@
 //! Moving pixels to their planned phases, a few at a time, so that the lamp stays lit.
 //!
 //! A pixel whose phase is unsettled counts as always lit, unless it is dark. So an unprotected pixel
-//! goes dark for its move, and a protected one stays lit while the others make room for it.
+//! goes dark for its move, and a protected one stays lit while the others make room for it. They
+//! do so too for one that limp-home may light.
 //!
 //! | Step | Ends when | Next |
 //! |---|---|---|
@@ -62,11 +63,10 @@ impl Cost {
     const NONE: Self = Self { light: 0, volts: 0 };
 
     fn and(mut self, slot: &Slot, pixel: &PixelState) -> Self {
-        let stays_lit = slot.minimum != Width::DARK && pixel.requested() != Width::DARK;
-        if !stays_lit {
-            self.light += u32::from(pixel.requested().get());
-        }
-        if stays_lit || slot.limp_home != Width::DARK {
+        let requested = pixel.requested();
+        if slot.protected == Width::DARK {
+            self.light += u32::from(requested.get());
+        } else if requested != Width::DARK || slot.limp_home != Width::DARK {
             self.volts += u32::from(slot.vf.get());
         }
         self
