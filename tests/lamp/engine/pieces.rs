@@ -1,44 +1,21 @@
 //! Patterns that are set between the pieces of one of the engine's calculations.
 
 use fastrand::Rng;
-use ti_lmm::lamp::{Action, Config, Report};
-use ti_lmm::port::{Port, Transfer};
+use ti_lmm::lamp::Config;
 use ti_lmm::register::WatchdogTap;
 use ti_lmm::schedule::even;
 use ti_lmm::units::Micros;
 
-use super::{AnyEngine, engine};
+use super::{AnyEngine, Asked, act, engine};
 use crate::rig::{Mode, Plan, Rig, THIRD, width};
 
-/// Carries out one action. Says whether that was only a piece of a calculation.
-fn act(engine: &mut AnyEngine, rig: &Rig) -> bool {
-    let (mut port, mut room) = (rig.port(), [0; Action::MAX_LEN]);
-    let mut transfer = match engine.next(rig.board.now()) {
-        Action::Transfer {
-            send,
-            receive,
-            timeout,
-        } => Transfer::new(send, &mut room[..receive], timeout),
-        Action::Drain => Transfer::new(&[], &mut room, Micros::ZERO),
-        Action::Break(time) => {
-            port.send_break(time).unwrap();
-            engine.report(rig.board.now(), Report::Done);
-            return false;
-        }
-        Action::Pause(time) => {
-            port.wait(time);
-            engine.report(rig.board.now(), Report::Done);
-            return false;
-        }
-        Action::Idle(time) => {
-            rig.run_for(time.map_or(1000, |time| time.get().clamp(5, 1000)));
-            return time == Some(Micros::ZERO);
-        }
+/// Does what the engine asks. Says whether that was only a piece of a calculation.
+fn step(engine: &mut AnyEngine, rig: &Rig) -> bool {
+    let Asked::Idle(time) = act(engine, rig) else {
+        return false;
     };
-    port.transfer(&mut transfer).unwrap();
-    let received = transfer.received().to_vec();
-    engine.report(rig.board.now(), Report::Received(&received));
-    false
+    rig.run_for(time.map_or(1000, |time| time.get().clamp(5, 1000)));
+    time == Some(Micros::ZERO)
 }
 
 #[test]
@@ -56,7 +33,7 @@ fn a_replan_keeps_the_budget_when_patterns_come_between_its_pieces() {
         let (mut engine, mut pattern) = (engine(&rig), rig.flat(600));
         engine.set(&pattern).unwrap();
         while !engine.is_running() {
-            act(&mut engine, &rig);
+            step(&mut engine, &rig);
         }
         for index in (0..48).filter(|&index| limps(index)) {
             rig.model.borrow_mut().allow_limp_home(index, limp_home);
@@ -66,7 +43,7 @@ fn a_replan_keeps_the_budget_when_patterns_come_between_its_pieces() {
         engine.replan(&phases, &pattern).unwrap();
         let end = rig.board.now().get() + 800_000;
         while rig.board.now().get() < end {
-            if act(&mut engine, &rig) && rng.u8(..3) == 0 {
+            if step(&mut engine, &rig) && rng.u8(..3) == 0 {
                 pattern[rng.usize(..48)] = width(rng.u16(..1024));
                 engine.set(&pattern).unwrap();
             }

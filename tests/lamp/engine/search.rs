@@ -7,13 +7,12 @@
 use std::ops::Range;
 
 use ti_lmm::Part;
-use ti_lmm::lamp::{Action, Report};
-use ti_lmm::port::{Port, Transfer};
+use ti_lmm::port::Port;
 use ti_lmm::schedule::Budget;
 use ti_lmm::sim::{self, Fault, Latching, Leg};
 use ti_lmm::units::{Micros, Phase};
 
-use super::{AnyEngine, engine};
+use super::{AnyEngine, Asked, act, engine};
 use crate::observer::{Cue, Mishap};
 use crate::rig::{Mode, Plan, Rig, SETTLING, width};
 use crate::trial::{Figures, setting};
@@ -81,37 +80,14 @@ impl Run {
 
     /// Does what the engine asks, and says whether it has nothing left to do.
     fn step(&mut self) -> bool {
-        let (board, mut port) = (&self.rig.board, self.rig.port());
-        let mut room = [0; Action::MAX_LEN];
-        let mut transfer = match self.engine.next(board.now()) {
-            Action::Transfer {
-                send,
-                receive,
-                timeout,
-            } => {
-                self.frames += 1;
-                Transfer::new(send, &mut room[..receive], timeout)
-            }
-            Action::Drain => Transfer::new(&[], &mut room, Micros::ZERO),
-            Action::Break(low) => {
-                port.send_break(low).unwrap();
-                self.engine.report(board.now(), Report::Done);
-                return false;
-            }
-            Action::Pause(time) => {
-                port.wait(time);
-                self.engine.report(board.now(), Report::Done);
-                return false;
-            }
-            Action::Idle(time) => {
-                port.wait(time.unwrap_or(Micros::ZERO));
+        match act(&mut self.engine, &self.rig) {
+            Asked::Frame => self.frames += 1,
+            Asked::Other => {}
+            Asked::Idle(time) => {
+                self.rig.port().wait(time.unwrap_or(Micros::ZERO));
                 return time.is_none();
             }
-        };
-        port.transfer(&mut transfer).unwrap();
-        let received = transfer.received().len();
-        self.engine
-            .report(board.now(), Report::Received(&room[..received]));
+        }
         false
     }
 

@@ -2,12 +2,25 @@
 
 use ti_lmm::schedule::Scale;
 use ti_lmm::sim::Contact;
+use ti_lmm::units::Width;
 
 use super::{SIX, assert_between, patterns, poll_for, scaled, showing, sum};
 use crate::beams::Motion;
 use crate::observer::{Cue, Mishap};
 use crate::rig::{FAMILIES, Mode, Plan, THIRD, width};
-use crate::trial::{Kind, SingleFault, Trial, millis, sweep};
+use crate::trial::{Case, Kind, SingleFault, Trial, millis, sweep};
+
+/// A gliding lamp that has been started with the first pattern of a swinging beam, and that beam.
+fn started_on_a_swing(case: Case) -> (Trial, Vec<Vec<Width>>) {
+    let mut plan = case.plan();
+    plan.config = plan.config.with_glide(true);
+    let swing = patterns(Motion::Swinging, &plan, case.seed);
+    let mut trial = Trial::cold_with(plan, case);
+    trial.rig.model.borrow_mut().allow_gliding();
+    trial.rig.set(&swing[0]).unwrap();
+    trial.rig.start().unwrap();
+    (trial, swing)
+}
 
 #[test]
 fn a_gliding_lamp_is_taken_over_as_it_is() {
@@ -73,17 +86,11 @@ fn a_chip_that_goes_mute_just_after_a_restart_costs_no_light_and_still_obeys_a_m
 fn a_mask_carries_no_growth_out_while_a_lost_leaders_clock_is_in_question() {
     let title = "The leader goes off under a moving beam and masks";
     let figures = sweep(title, &[Kind::Mixed], 120, |case, figures| {
-        let mut plan = case.plan();
-        plan.config = plan.config.with_glide(true);
-        let swing = patterns(Motion::Swinging, &plan, case.seed);
         let (mut mask, divisor) = (
             vec![Scale::FULL; case.pixels],
             [2, 2000][case.number as usize % 2],
         );
-        let mut trial = Trial::cold_with(plan, case);
-        trial.rig.model.borrow_mut().allow_gliding();
-        trial.rig.set(&swing[0]).unwrap();
-        trial.rig.start().unwrap();
+        let (mut trial, swing) = started_on_a_swing(case);
         for (frame, pattern) in swing.into_iter().take(7).enumerate() {
             trial.pattern = pattern;
             if frame == 3 {
@@ -158,13 +165,7 @@ fn a_chip_that_is_lost_in_mid_step_leaves_the_others_lit_and_gliding_resumes() {
 fn after_any_single_fault_under_a_moving_beam_the_lamp_recovers_within_its_budget() {
     let title = "A fault strikes a gliding lamp";
     let figures = sweep(title, Kind::ALL, 160, |case, figures| {
-        let mut plan = case.plan();
-        plan.config = plan.config.with_glide(true);
-        let swing = patterns(Motion::Swinging, &plan, case.seed);
-        let mut trial = Trial::cold_with(plan, case);
-        trial.rig.model.borrow_mut().allow_gliding();
-        trial.rig.set(&swing[0]).unwrap();
-        trial.rig.start().unwrap();
+        let (mut trial, swing) = started_on_a_swing(case);
         figures.at_most("ms of a cold start", millis(trial.now()), 80);
         let fault = SingleFault::of_case(trial.case.number);
         figures.describe(format_args!("{fault:?}"));
@@ -185,14 +186,8 @@ fn after_any_single_fault_under_a_moving_beam_the_lamp_recovers_within_its_budge
 fn after_the_beam_has_moved_without_the_leader_the_lamp_soon_has_its_full_light() {
     let title = "The leader of a gliding lamp is gone while the beam moves";
     let figures = sweep(title, Kind::ALL, 20, |case, figures| {
-        let mut plan = case.plan();
-        plan.config = plan.config.with_glide(true);
-        let swing = patterns(Motion::Swinging, &plan, case.seed);
-        let mut trial = Trial::cold_with(plan, case);
-        trial.rig.model.borrow_mut().allow_gliding();
+        let (mut trial, swing) = started_on_a_swing(case);
         trial.pattern.clone_from(&swing[0]);
-        trial.rig.set(&swing[0]).unwrap();
-        trial.rig.start().unwrap();
         trial.run(100);
         trial.soon(Mishap::Power(0, false));
         for pattern in swing.into_iter().step_by(3).take(8) {
