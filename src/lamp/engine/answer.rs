@@ -74,8 +74,8 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
         Some(())
     }
 
-    /// Takes the result of any other exchange of a task, and gives the cause if that is a failure of the chip.
-    /// The answer is `prompt` if it came only just now.
+    /// Takes the result of any other exchange of a task, and gives the cause if that is a failure of
+    /// the chip. The answer is `prompt` if it came only just now.
     pub(super) fn continue_task(
         &mut self,
         owner: Owner,

@@ -213,10 +213,16 @@ impl ChipRecord {
         }
     }
 
-    /// Its widths have to be written again.
-    pub const fn mark_unconfirmed(&mut self) {
+    /// All its widths are to be written.
+    pub const fn queue_widths(&mut self) {
         self.channels.unsent = u16::MAX;
-        self.todo.extend(Jobs::of(&[Job::EnableMasks, Job::Widths]));
+        self.todo.insert(Job::Widths);
+    }
+
+    /// Its widths have to be written again, with any enable masks.
+    pub const fn mark_unconfirmed(&mut self) {
+        self.queue_widths();
+        self.todo.insert(Job::EnableMasks);
     }
 
     /// Marks the outputs that have changed, to be sent.

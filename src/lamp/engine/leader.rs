@@ -16,7 +16,6 @@ use super::job::{Job, Jobs};
 use super::time::Countdown;
 use crate::lamp::Chip;
 use crate::lamp::family::Setting;
-use crate::lamp::wiring::chip_bit;
 
 /// Microseconds for the other chips to change to the leader's clock. This rests on one source.
 const CLOCK_CHANGE: u32 = 5000;
@@ -315,12 +314,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
             (0, _) if !kept_settings => self.leader.clock = Clock::Off,
             // Whether it still sends the clock is about to be read.
             (0, Clock::Doubted) => {
-                let in_step = self.leader.presumed_adrift;
-                for (index, (_, record)) in self.chips_mut().enumerate() {
-                    if in_step & chip_bit(index) != 0 {
-                        record.facts.set_adrift(false);
-                    }
-                }
+                self.mark_in_step(self.leader.presumed_adrift);
                 self.clock_is_on();
                 self.suspect_leader();
             }

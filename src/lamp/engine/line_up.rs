@@ -279,13 +279,17 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
 
     fn end_drift(&mut self) {
         let pulsed = self.leader.drives_sync || self.line_up.step != Step::Confirming;
-        let in_step = if pulsed { self.line_up.chips } else { 0 };
+        self.mark_in_step(if pulsed { self.line_up.chips } else { 0 });
+        self.invalidate_targets();
+    }
+
+    /// These `chips` are adrift no more.
+    pub(super) fn mark_in_step(&mut self, chips: u32) {
         for (index, (_, record)) in self.chips_mut().enumerate() {
-            if in_step & chip_bit(index) != 0 {
+            if chips & chip_bit(index) != 0 {
                 record.facts.set_adrift(false);
             }
         }
-        self.invalidate_targets();
     }
 
     /// Chooses the pixels that stay lit through the jump, and blanks the others.

@@ -186,7 +186,6 @@ impl<'a, const PIXELS: usize> OutputChanges<'a, PIXELS> {
             let mut track = pixel.track;
             let before = track.held();
             // After a take-over it is the ceiling that holds the output down.
-            // It has just been taken over.
             if before > track.ceiling() {
                 sets |= LEFT;
                 continue;

@@ -186,7 +186,7 @@ impl<const PIXELS: usize, const CHIPS: usize> State<'_, PIXELS, CHIPS> {
     #[inline(never)]
     fn healthy_peak(&self, sweep: &Sweep, source: &Source, dimming: Option<Dimming>) -> u32 {
         let steps = &mut [0; PIXELS];
-        // Each gets a loop of its own. With no allowances, it takes a quarter fewer instructions.
+        // Each gets a loop of its own. One with no allowances has fewer values to keep at hand.
         match (source.without_allowances(), dimming) {
             (Some(bare), Some(_)) => self.add_healthy(sweep, steps, bare, dimming),
             (Some(bare), None) => self.add_healthy(sweep, steps, bare, None),

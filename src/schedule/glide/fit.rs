@@ -62,9 +62,9 @@ impl<P: Pixels> Chains<'_, P> {
 
     #[inline(never)]
     fn deliver(&mut self, mut walk: Walk, scale: Scale) {
-        while let Some((index, _, mut pixel)) = walk.next(self.links, &self.pixels) {
-            pixel.track.target = Dimming::to(scale).apply(pixel.track.target, pixel.minimum);
-            self.pixels.set_track(index, pixel.track);
+        while let Some((index, _, pixel)) = walk.next(self.links, &self.pixels) {
+            let width = Dimming::to(scale).apply(pixel.track.target, pixel.minimum);
+            self.pixels.set_target(index, width);
         }
     }
 

@@ -85,6 +85,9 @@ pub(crate) trait Pixels {
     /// Whether the chips hold the count at which a pixel turns off, in place of its width.
     fn has_off_counts(&self) -> bool;
 
+    fn set_target(&mut self, pixel: usize, width: Width);
+
+    /// Sets a track with a grant that the pixel has yet to take.
     fn set_track(&mut self, pixel: usize, track: Track);
 
     /// The same for a pixel that a step has granted no less than it has, and whose `link` has begun

@@ -67,6 +67,13 @@ impl Pixels for LampPixels<'_> {
     }
 
     #[inline(always)]
+    fn set_target(&mut self, pixel: usize, width: Width) {
+        if let Some(state) = self.states.get_mut(pixel) {
+            state.track.target = width;
+        }
+    }
+
+    #[inline(always)]
     fn set_track(&mut self, pixel: usize, track: Track) {
         if let (Some(slot), Some(state)) = (self.slots.get(pixel), self.states.get_mut(pixel)) {
             state.track = track;
@@ -146,7 +153,7 @@ impl Parts<'_> {
         self.send_again(moved, hidden);
         for (index, record) in self.chips.iter_mut().enumerate() {
             if resized & chip_bit(index) != 0 {
-                queue_widths(record);
+                record.queue_widths();
             }
         }
         // A new pattern may come before the move that follows, and must not find all settled.
@@ -174,13 +181,8 @@ impl Parts<'_> {
 fn queue_phases(wiring: &Wiring, record: &mut ChipRecord) {
     record.todo.insert(Job::Phases);
     if has_off_counts(wiring) {
-        queue_widths(record);
+        record.queue_widths();
     }
-}
-
-fn queue_widths(record: &mut ChipRecord) {
-    record.channels.unsent = u16::MAX;
-    record.todo.insert(Job::Widths);
 }
 
 /// Whether the chip is a TPS92661, whose OFF counts move with its ON counts. It shares a bus with
